@@ -1,0 +1,100 @@
+package engine
+
+import (
+	"cmp"
+	"fmt"
+	"runtime"
+	"time"
+
+	"github.com/hopstream/hopstream/engine/algorithm"
+	"github.com/hopstream/hopstream/engine/internal/graph"
+	"github.com/hopstream/hopstream/engine/internal/incremental"
+)
+
+const (
+	maxWorkers            = 1024
+	maxIndexThreshold     = 1024
+	defaultIndexThreshold = 16
+	defaultLatencyTarget  = 20 * time.Millisecond
+)
+
+// Config describes a graph. Zero fields take their defaults.
+type Config struct {
+	Analyses []Analysis
+	// Workers is how many cores to use, up to 1024. The default is GOMAXPROCS.
+	Workers int
+	// LatencyTarget is how long an update should wait at most for its version,
+	// unless it is behind a backlog. The default is 20 ms.
+	LatencyTarget time.Duration
+	// IndexThreshold is the most edges that an adjacency list holds without an
+	// index, up to 1024. A higher one saves memory and costs time. The default is 16.
+	IndexThreshold int
+
+	// Tests set these, to reach on small graphs what only large ones do.
+	mode       incremental.Mode
+	bucketSize int
+	now        func() time.Time
+}
+
+// An Analysis is an algorithm that is kept current on the graph.
+type Analysis struct {
+	// Name is how changes and readers refer to the analysis.
+	Name      string
+	Algorithm algorithm.Algorithm
+	// Roots names the set whose members are the roots. WCC has none.
+	Roots string
+}
+
+func (c Config) withDefaults() Config {
+	c.Workers = cmp.Or(c.Workers, min(runtime.GOMAXPROCS(0), maxWorkers))
+	c.LatencyTarget = cmp.Or(c.LatencyTarget, defaultLatencyTarget)
+	c.IndexThreshold = cmp.Or(c.IndexThreshold, defaultIndexThreshold)
+	c.bucketSize = cmp.Or(c.bucketSize, graph.MaxBucketSize)
+	if c.now == nil {
+		c.now = time.Now
+	}
+	return c
+}
+
+func (c Config) validate() error {
+	switch {
+	case c.Workers < 0 || c.Workers > maxWorkers:
+		return fmt.Errorf("workers is %d; it must be from 1 to %d", c.Workers, maxWorkers)
+	case c.IndexThreshold < 0 || c.IndexThreshold > maxIndexThreshold:
+		return fmt.Errorf("the index threshold is %d; it must be from 1 to %d", c.IndexThreshold, maxIndexThreshold)
+	case c.LatencyTarget < 0:
+		return fmt.Errorf("the latency target is %v; it must be positive", c.LatencyTarget)
+	}
+	named := map[string]bool{}
+	for i, a := range c.Analyses {
+		switch {
+		case a.Name == "":
+			return fmt.Errorf("analysis %d has no name; give it one", i+1)
+		case named[a.Name]:
+			return fmt.Errorf("two analyses are named %q; rename one", a.Name)
+		}
+		if err := a.validate(); err != nil {
+			return err
+		}
+		named[a.Name] = true
+	}
+	return nil
+}
+
+func (a Analysis) validate() error {
+	switch a.Algorithm.(type) {
+	case nil:
+		return fmt.Errorf("analysis %q has no algorithm; give it one", a.Name)
+	case *algorithm.WCC:
+		return fmt.Errorf("analysis %q: pass algorithm.WCC as a value, not a pointer", a.Name)
+	case algorithm.WCC:
+		if a.Roots != "" {
+			return fmt.Errorf("analysis %q: wcc takes no roots; remove them", a.Name)
+		}
+	case algorithm.BFS, algorithm.SSSP, algorithm.SSWP:
+		if a.Roots == "" {
+			return fmt.Errorf("analysis %q has no roots; name the set that it starts from", a.Name)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,124 @@
+package engine
+
+const (
+	// opsPerTurn is how far a session runs before the next one has its turn.
+	opsPerTurn = 128
+	// lookahead is how many ops ahead the values of their vertices are fetched.
+	lookahead = 8
+	// maxKeptChanges keeps one huge version from pinning its memory for ever.
+	maxKeptChanges = 1 << 16
+)
+
+// An Epoch is the outcome of one [Graph.Step].
+type Epoch struct {
+	// Receipts has one receipt for each update, in version order.
+	Receipts []Receipt
+	// Threshold is the most updates that the scheduler allowed the epoch.
+	Threshold int
+
+	changes []Change // the memory behind the receipts' Changes
+}
+
+// running is the state of the epoch in progress.
+type running struct {
+	epoch *Epoch
+	// effects counts, for each receipt, its ops that changed the graph. A
+	// deletion counts until it turns out to have found no edge.
+	effects []int32
+	// Of the update in progress:
+	opsWithEffect int32
+	unsafe        bool
+}
+
+// Step runs one epoch of the updates that wait in sessions, and reports whether
+// there were any. It overwrites e and reuses its memory, Changes included.
+//
+// The sessions take turns. Each update is classified against the results of
+// all before it and gets the next version. An unsafe one is computed on the
+// spot. For a safe one only the adjacency lists remain to be written, and that
+// is done on all cores when the epoch ends. An unsafe update that needs a list
+// sooner brings just that list up to date, so it holds up no session.
+func (g *Graph) Step(e *Epoch) bool {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.beginEpoch(e)
+	e.Threshold = g.scheduler.Begin()
+	for due := false; !due && len(e.Receipts) < e.Threshold; due = g.scheduler.Due() {
+		turn, ok := g.rota.Turn()
+		if !ok {
+			break
+		}
+		g.takeTurn(turn, min(opsPerTurn, e.Threshold-len(e.Receipts)))
+		g.rota.Pass(turn.next == len(turn.batch.ops))
+	}
+	g.endEpoch()
+	if len(e.Receipts) == 0 {
+		return false
+	}
+	g.scheduler.End(len(e.Receipts))
+	return true
+}
+
+func (g *Graph) takeTurn(s *submission, ops int) {
+	b := s.batch
+	for end := min(s.next+ops, len(b.ops)); s.next < end; {
+		if ahead := s.next + lookahead; ahead < len(b.ops) {
+			for _, a := range g.analyses {
+				a.Prefetch(b.ops[ahead].ids[0], b.ops[ahead].ids[1])
+			}
+		}
+		s.next = g.execute(b, s.next)
+		if unsafe := g.commit(s.session); unsafe && g.scheduler.Due() {
+			return
+		}
+	}
+}
+
+func (g *Graph) beginEpoch(e *Epoch) {
+	e.Receipts, e.changes = e.Receipts[:0], e.changes[:0]
+	if cap(e.changes) > maxKeptChanges {
+		e.changes = nil
+		clear(e.Receipts[:cap(e.Receipts)])
+	}
+	g.running = running{epoch: e, effects: g.running.effects[:0]}
+}
+
+// commit makes a version of the ops since the last one, and reports whether any was unsafe.
+func (g *Graph) commit(session *Session) (unsafe bool) {
+	r := &g.running
+	g.version++
+	receipt := Receipt{Version: g.version, Session: session, Unsafe: r.unsafe, Noop: r.opsWithEffect == 0}
+	if r.unsafe {
+		receipt.Changes = g.recordChanges()
+	}
+	r.epoch.Receipts, r.effects = append(r.epoch.Receipts, receipt), append(r.effects, r.opsWithEffect)
+	r.opsWithEffect, r.unsafe = 0, false
+	return receipt.Unsafe
+}
+
+func (g *Graph) recordChanges() []Change {
+	e := g.running.epoch
+	start := len(e.changes)
+	for _, a := range g.analyses {
+		deltas := a.TakeDeltas()
+		for i := range deltas {
+			g.history.Append(uint64(g.version), a.index, &deltas[i])
+			e.changes = a.appendChange(e.changes, &deltas[i])
+		}
+	}
+	if end := len(e.changes); end > start {
+		return e.changes[start:end:end]
+	}
+	return nil
+}
+
+func (g *Graph) endEpoch() {
+	r := &g.running
+	for _, ticket := range g.edges.Flush() {
+		r.effects[ticket]--
+		r.epoch.Receipts[ticket].Noop = r.effects[ticket] == 0
+	}
+	r.epoch = nil
+	g.published.Store(uint64(g.version))
+	g.collectGarbage()
+}

@@ -1,0 +1,245 @@
+// Package incremental keeps one algorithm's values current as the graph changes.
+//
+// Each vertex with a value that is not its own points to the parent that gave
+// it: the dependency tree. An insertion that offers nothing better, and a
+// deletion outside the tree, are safe: they change nothing here. Any other
+// update is unsafe and leaves work for Repair, which trims the subtree that
+// lost its support and then spreads the improvements, best value first.
+package incremental
+
+import (
+	"github.com/hopstream/hopstream/engine/algorithm"
+	"github.com/hopstream/hopstream/engine/internal/graph"
+	"github.com/hopstream/hopstream/engine/internal/slab"
+	"github.com/hopstream/hopstream/engine/internal/workers"
+)
+
+// State is a vertex's value and its place in the dependency tree.
+type State struct {
+	Value  float64
+	Weight float64 // of the edge from Parent
+	Parent uint32  // graph.None if the value is the vertex's own, or unreached
+	Origin uint32  // the vertex whose own value this one came from
+}
+
+// A Delta is the net change of one vertex.
+type Delta struct {
+	Vertex   uint32
+	Old, New State
+}
+
+// A node is 32 bytes, so one cache miss reads it.
+type node struct {
+	State
+	flags flags
+}
+
+type flags uint8
+
+const (
+	touched  flags = 1 << iota // in deltas
+	orphaned                   // has lost its parent, and awaits trimming
+	grounded                   // known to be clear of every orphan
+	hanging                    // was found to descend from an orphan
+)
+
+// Config describes an analysis.
+type Config struct {
+	Algorithm algorithm.Algorithm
+	// Directions are the lists that values travel along.
+	Directions []graph.Direction
+	// Describe tells InitVal about a vertex, or that it does not exist.
+	Describe func(v uint32) (vertex algorithm.Vertex, exists bool)
+	Graph    *graph.Graph
+	Workers  *workers.Pool
+	// Mode, unless it is Hybrid, overrules the classifier.
+	Mode Mode
+}
+
+// An Analysis holds the values of one algorithm. The sets of vertices that it
+// works with are sparse arrays, so no cost depends on the size of the graph.
+type Analysis struct {
+	Config
+	kernel    kernel
+	unreached float64
+	nodes     slab.Array[node]
+	limit     uint32 // the nodes below it are initialised
+
+	deltas []Delta
+	trimming
+	spreading
+}
+
+// New returns an analysis in which every vertex is unreached.
+func New(config Config) *Analysis {
+	a := &Analysis{Config: config, kernel: kernelFor(config.Algorithm), unreached: config.Algorithm.Unreached()}
+	a.waiting.algorithm = config.Algorithm
+	a.offers = make([]offerBuffer, config.Workers.Size())
+	a.Grow(1)
+	return a
+}
+
+// Grow makes room for the ids below n.
+func (a *Analysis) Grow(n int) {
+	a.nodes.Grow(n)
+	for ; int(a.limit) < n; a.limit++ {
+		a.nodes.At(a.limit).Value = a.unreached
+	}
+}
+
+// State returns the present state of v.
+func (a *Analysis) State(v uint32) State { return a.nodes.At(v).State }
+
+// Reached reports whether a state has a value.
+func (a *Analysis) Reached(s State) bool { return s.Value != a.unreached }
+
+// Prefetch prepares for classifying an update to an edge between two vertices.
+func (a *Analysis) Prefetch(src, dst uint32) {
+	slab.Prefetch(a.nodes.At(src))
+	slab.Prefetch(a.nodes.At(dst))
+}
+
+// Inserted classifies an inserted edge, and reports whether it is unsafe.
+func (a *Analysis) Inserted(src, dst uint32, weight float64) (unsafe bool) {
+	for _, d := range a.Directions {
+		from, to := ends(d, src, dst)
+		if next, better := a.kernel.relax(a.nodes.At(from).Value, weight, a.nodes.At(to).Value); better {
+			a.adopt(offer{next, weight, from, to})
+			return true
+		}
+	}
+	return false
+}
+
+// Deleted classifies a deleted edge, and reports whether it is unsafe.
+func (a *Analysis) Deleted(src, dst uint32, weight float64) (unsafe bool) {
+	for _, d := range a.Directions {
+		from, to := ends(d, src, dst)
+		if n := a.nodes.At(to); n.Parent == from && n.Weight == weight && !a.linked(from, to, weight) {
+			a.orphan(to)
+			return true
+		}
+	}
+	return false
+}
+
+// ends returns an edge's ends in the order in which a value travels.
+func ends(d graph.Direction, src, dst uint32) (from, to uint32) {
+	if d == graph.Out {
+		return src, dst
+	}
+	return dst, src
+}
+
+// linked reports whether some edge of this weight still carries values between the two.
+func (a *Analysis) linked(from, to uint32, weight float64) bool {
+	for _, d := range a.Directions {
+		a.Graph.Settle(d.Reverse(), to)
+		if a.Graph.Has(d.Reverse(), to, from, weight) {
+			return true
+		}
+	}
+	return false
+}
+
+// Redescribed takes note that v was created, marked or unmarked, and reports
+// whether that is unsafe.
+func (a *Analysis) Redescribed(v uint32) (unsafe bool) {
+	n, own := a.nodes.At(v), a.ownValue(v)
+	switch {
+	case a.kernel.NeedUpd(n.Value, own):
+		a.adopt(offer{value: own, to: v})
+	case own == n.Value && n.Parent != graph.None:
+		a.attach(offer{value: own, to: v})
+	case own != n.Value && n.Parent == graph.None:
+		a.orphan(v)
+	default:
+		return false
+	}
+	return true
+}
+
+// Removing takes note that v has been deleted, while it still has its edges,
+// and reports whether that is unsafe. They must be gone before Repair.
+func (a *Analysis) Removing(v uint32) (unsafe bool) {
+	if !a.Reached(a.State(v)) {
+		return false
+	}
+	a.cut = a.nodes.At(v).Value
+	a.invalidate(v)
+	return true
+}
+
+// Repair finishes an unsafe update. It must run before the next update.
+func (a *Analysis) Repair() {
+	a.trim()
+	a.spread()
+}
+
+// ComputeAll computes every value of a new analysis, and records no deltas.
+func (a *Analysis) ComputeAll() {
+	// To touch, a vertex with this flag is already recorded.
+	for v := range a.limit {
+		a.nodes.At(v).flags |= touched
+		a.Redescribed(v)
+	}
+	a.spread()
+	for v := range a.limit {
+		a.nodes.At(v).flags &^= touched
+	}
+	a.waiting.entries, a.frontier, a.next = nil, nil, nil
+	clear(a.offers)
+}
+
+// TakeDeltas returns the net changes since it was last called. They are valid
+// until the next update.
+func (a *Analysis) TakeDeltas() []Delta {
+	net := a.deltas[:0]
+	for _, d := range a.deltas {
+		n := a.nodes.At(d.Vertex)
+		n.flags &^= touched
+		if d.New = n.State; d.New != d.Old {
+			net = append(net, d)
+		}
+	}
+	a.deltas = net[:0]
+	return net
+}
+
+func (a *Analysis) ownValue(v uint32) float64 {
+	if vertex, exists := a.Describe(v); exists {
+		return a.kernel.InitVal(vertex)
+	}
+	return a.unreached
+}
+
+// touch returns the node of v, for changing.
+func (a *Analysis) touch(v uint32) *node {
+	n := a.nodes.At(v)
+	if n.flags&touched == 0 {
+		n.flags |= touched
+		a.deltas = append(a.deltas, Delta{Vertex: v, Old: n.State})
+	}
+	return n
+}
+
+// An offer is a value that a vertex could take: its own if from is graph.None.
+type offer struct {
+	value, weight float64
+	from, to      uint32
+}
+
+// attach takes an offer.
+func (a *Analysis) attach(o offer) {
+	origin := o.to
+	if o.from != graph.None {
+		origin = a.nodes.At(o.from).Origin
+	}
+	a.touch(o.to).State = State{o.value, o.weight, o.from, origin}
+}
+
+// adopt takes an offer that the vertex's neighbours have yet to hear of.
+func (a *Analysis) adopt(o offer) {
+	a.attach(o)
+	a.waiting.push(o.to, o.value)
+}

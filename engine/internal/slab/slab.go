@@ -1,0 +1,91 @@
+// Package slab is the engine's memory: pages that never move, carved from a
+// few large allocations. Growing never copies, so it never stalls an update,
+// and the kernel can back the allocations with huge pages, which matters
+// because most of the engine's time goes to cache and TLB misses.
+//
+// All of the engine's unsafe code and assembly is here.
+package slab
+
+import (
+	"sync"
+	"unsafe"
+)
+
+const (
+	// PageBits is the base-2 logarithm of PageLen.
+	PageBits = 12
+	// PageLen is the number of elements in a page.
+	PageLen = 1 << PageBits
+
+	maxChunkBytes = 32 << 20
+)
+
+// A Pool hands out pages and takes them back. It is safe for concurrent use.
+type Pool[T any] struct {
+	mu     sync.Mutex
+	free   []*[PageLen]T
+	chunk  []T // what is left of the latest allocation
+	carved int // pages ever handed out
+}
+
+// Get returns a page: zeroed if it is new, and otherwise as Put left it.
+func (p *Pool[T]) Get() *[PageLen]T {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if n := len(p.free); n > 0 {
+		page := p.free[n-1]
+		p.free = p.free[:n-1]
+		return page
+	}
+	if len(p.chunk) == 0 {
+		p.allocate()
+	}
+	page := (*[PageLen]T)(p.chunk)
+	p.chunk = p.chunk[PageLen:]
+	p.carved++
+	return page
+}
+
+// Put gives a page back.
+func (p *Pool[T]) Put(page *[PageLen]T) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.free = append(p.free, page)
+}
+
+// Pages returns how many pages are out.
+func (p *Pool[T]) Pages() int {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.carved - len(p.free)
+}
+
+// allocate doubles the pool, up to a limit, so a small graph stays small.
+func (p *Pool[T]) allocate() {
+	pageBytes := int(unsafe.Sizeof([PageLen]T{}))
+	pages := max(1, min(p.carved, maxChunkBytes/pageBytes))
+	p.chunk = make([]T, pages*PageLen)
+	adviseHugePages(unsafe.Pointer(&p.chunk[0]), uintptr(pages*pageBytes))
+}
+
+// An Array grows without moving its elements. The zero Array is empty.
+type Array[T any] struct {
+	pages []*[PageLen]T
+	pool  Pool[T]
+}
+
+// At returns element i, which Grow must have made room for.
+func (a *Array[T]) At(i uint32) *T { return &a.pages[i>>PageBits][i%PageLen] }
+
+// Len returns how many elements there is room for.
+func (a *Array[T]) Len() int { return len(a.pages) * PageLen }
+
+// Grow makes room for at least n elements. New ones are zero.
+func (a *Array[T]) Grow(n int) {
+	for a.Len() < n {
+		a.pages = append(a.pages, a.pool.Get())
+	}
+}
+
+// Prefetch starts loading the cache line at p, and does not wait for it.
+func Prefetch[T any](p *T) { prefetch(unsafe.Pointer(p)) }

@@ -1,0 +1,76 @@
+// Package workers spreads short bursts of work over a pond pool.
+package workers
+
+import (
+	"sync/atomic"
+
+	"github.com/alitto/pond/v2"
+)
+
+// A Pool runs tasks on the calling goroutine and on its helpers.
+type Pool struct {
+	size    int
+	helpers pond.Pool
+}
+
+// New returns a pool of size workers, the caller of Each being one of them.
+func New(size int) *Pool {
+	// A swallowed panic would leave a half-changed graph running.
+	return &Pool{size: size, helpers: pond.NewPool(max(1, size-1), pond.WithoutPanicRecovery())}
+}
+
+// Size returns the number of workers.
+func (p *Pool) Size() int { return p.size }
+
+// Close waits for the helpers to exit. Each then runs on its caller alone.
+func (p *Pool) Close() { p.helpers.StopAndWait() }
+
+// Each calls task for every i below n, and returns when all calls have. Calls
+// that overlap have different values of worker, each below Size.
+//
+// The caller works too and never waits for a helper to start, so a busy
+// machine costs the speed-up and no more.
+func (p *Pool) Each(n int, task func(worker, i int)) {
+	if p.size == 1 || n <= 1 {
+		for i := range n {
+			task(0, i)
+		}
+		return
+	}
+	b := &burst{task: task, size: int64(n), finished: make(chan struct{})}
+	for worker := 1; worker < min(p.size, n); worker++ {
+		if p.helpers.Go(func() { b.work(worker) }) != nil {
+			break // closed
+		}
+	}
+	b.work(0)
+	b.wait()
+}
+
+type burst struct {
+	task          func(worker, i int)
+	size          int64
+	claimed, done atomic.Int64
+	finished      chan struct{}
+}
+
+func (b *burst) work(worker int) {
+	for i := b.claimed.Add(1); i <= b.size; i = b.claimed.Add(1) {
+		b.task(worker, int(i-1))
+		if b.done.Add(1) == b.size {
+			close(b.finished)
+		}
+	}
+}
+
+// wait spins for some tens of microseconds first: the last task is usually
+// about to end, and sleeping would move the caller to a core with a cold cache.
+func (b *burst) wait() {
+	const spins = 1 << 17
+	for range spins {
+		if b.done.Load() == b.size {
+			return
+		}
+	}
+	<-b.finished
+}
