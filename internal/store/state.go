@@ -1,0 +1,76 @@
+package store
+
+import (
+	"crypto/sha256"
+
+	"github.com/hopstream/hopstream/engine"
+)
+
+// A Hash identifies a frame, and through it all frames before it.
+type Hash [sha256.Size]byte
+
+// A Header is all of a frame but its updates.
+type Header struct {
+	Seq  uint64
+	Prev Hash
+	Term uint64
+	// Version is the graph's version after the frame, and Emitted the last
+	// version up to there that had a result record.
+	Version, Emitted engine.Version
+	Anchor           Anchor
+	// Deployment is set only in the first frame of a term.
+	Deployment *Deployment
+	Positions  []Position
+}
+
+// An Anchor is a committed frame, and the changelog offset at which it starts.
+// The zero Anchor stands for the start of the changelog.
+type Anchor struct {
+	Seq    uint64
+	Offset int64
+}
+
+// A Position is how far an input partition has been read.
+type Position struct {
+	Topic     string
+	Partition int32
+	// Offset is that of the next record to read.
+	Offset int64
+	// LeaderEpoch is that of the last record read, or -1.
+	LeaderEpoch int32
+}
+
+// A Deployment is what must stay the same for the log to keep its meaning.
+type Deployment struct {
+	ClusterID string `json:"cluster_id"`
+	// TopicIDs holds Kafka's id of each topic, by name.
+	TopicIDs map[string]string `json:"topic_ids"`
+	Analyses []Analysis        `json:"analyses"`
+}
+
+// An Analysis is the definition under which results were written.
+type Analysis struct {
+	Name      string `json:"name"`
+	Algorithm string `json:"algorithm"`
+	Roots     string `json:"roots,omitempty"`
+}
+
+// A State is where a log stands: its last frame's header and hash, with the
+// latest Deployment. The zero State is that of the empty log.
+type State struct {
+	Header
+	Hash Hash
+}
+
+// Continues reports whether the frame is the next in the chain.
+func (s *State) Continues(f *Frame) bool {
+	return f.Seq == s.Seq+1 && f.Prev == s.Hash && f.Version == s.Version+engine.Version(f.count)
+}
+
+func (s *State) advance(f *Frame) {
+	deployment := s.Deployment
+	s.Header, s.Hash = f.Header, f.Hash
+	if s.Deployment == nil {
+		s.Deployment = deployment
+	}
+}
