@@ -1,6 +1,10 @@
 package graph
 
-import "github.com/hopstream/hopstream/engine/internal/slab"
+import (
+	"slices"
+
+	"github.com/hopstream/hopstream/engine/internal/slab"
+)
 
 // A shard owns some lists of one direction, their memory and their queued
 // writes. One goroutine at a time works on it.
@@ -65,8 +69,8 @@ func (s *shard) settle(v uint32) {
 		}
 		s.chain = append(s.chain, i)
 	}
-	for i := len(s.chain) - 1; i >= 0; i-- {
-		w := &s.queue[s.chain[i]]
+	for _, i := range slices.Backward(s.chain) {
+		w := &s.queue[i]
 		s.apply(w)
 		w.action = applied
 	}

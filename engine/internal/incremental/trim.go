@@ -25,7 +25,7 @@ func (a *Analysis) enlist(orphan uint32) {
 // parent keeps its value, and its descendants are never visited. The others
 // start again from the best that their remaining neighbours offer.
 func (a *Analysis) trim() {
-	for i := 0; i < len(a.orphans); i++ {
+	for i := 0; i < len(a.orphans); i++ { //nolint:intrange // the loop adds orphans
 		v := a.orphans[i]
 		if o, ok := a.equalOffer(v); ok {
 			a.attach(o)

@@ -1,0 +1,22 @@
+package engine
+
+import (
+	"time"
+
+	"github.com/hopstream/hopstream/engine/internal/incremental"
+)
+
+// Forced makes every frontier take one mode, and tiny lists become hubs.
+func (c Config) Forced(mode incremental.Mode, bucketSize int) Config {
+	c.mode, c.bucketSize = mode, bucketSize
+	return c
+}
+
+// WithClock replaces the scheduler's clock.
+func (c Config) WithClock(now func() time.Time) Config {
+	c.now = now
+	return c
+}
+
+// Footprint returns how many vertex ids and history entries the graph holds.
+func (g *Graph) Footprint() (ids, history int) { return g.vertices.Limit(), g.history.Len() }

@@ -1,0 +1,121 @@
+package engine_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/engine/algorithm"
+)
+
+const roots = "roots"
+
+// opaque hides an algorithm's type, so that it takes a user's algorithm's path.
+type opaque struct{ algorithm.Algorithm }
+
+// allAnalyses are named "algorithm" or "algorithm/variant".
+func allAnalyses() []engine.Analysis {
+	return []engine.Analysis{
+		{Name: "bfs", Algorithm: algorithm.BFS{}, Roots: roots},
+		{Name: "sssp", Algorithm: algorithm.SSSP{}, Roots: roots},
+		{Name: "sswp", Algorithm: algorithm.SSWP{}, Roots: roots},
+		{Name: "wcc", Algorithm: algorithm.WCC{}},
+		{Name: "sswp/general", Algorithm: opaque{algorithm.SSWP{}}, Roots: roots},
+	}
+}
+
+// A workload draws updates among so few vertices and weights that equal edges,
+// equal values and cycles are the rule.
+type workload struct {
+	*rand.Rand
+	vertices int
+	weights  []float64
+	edges    []engine.Update // inserted, and not yet drawn for deletion
+	density  int
+}
+
+func newWorkload(seed uint64) *workload {
+	r := rand.New(rand.NewPCG(seed, 1))
+	weights := [][]float64{
+		{1},
+		{0, 0, math.Copysign(0, -1), 1},
+		{0, 1, 2, 3},
+		{0.1, 0.2, 0.3, 0.5, 1, 2, 7, 1e17, math.MaxFloat64},
+	}
+	vertices := []int{3, 8, 16, 30}[r.IntN(4)]
+	return &workload{Rand: r, vertices: vertices, weights: weights[r.IntN(len(weights))], density: vertices * (1 + r.IntN(4))}
+}
+
+func (w *workload) names() []string {
+	names := make([]string, w.vertices)
+	for i := range names {
+		names[i] = fmt.Sprint("v", i)
+	}
+	return names
+}
+
+func (w *workload) vertex() string {
+	if w.IntN(5) == 0 {
+		return "v0" // a hub
+	}
+	return fmt.Sprint("v", w.IntN(w.vertices))
+}
+
+func (w *workload) edge(op engine.Op) engine.Update {
+	return engine.Update{Op: op, Src: w.vertex(), Dst: w.vertex(), Weight: w.weights[w.IntN(len(w.weights))]}
+}
+
+func (w *workload) updates(n int) []engine.Update {
+	updates := make([]engine.Update, n)
+	for i := range updates {
+		if updates[i] = w.single(); w.IntN(10) == 0 {
+			txn := engine.Update{Op: engine.Txn}
+			for range w.IntN(5) {
+				txn.Updates = append(txn.Updates, w.single())
+			}
+			updates[i] = txn
+		}
+	}
+	return updates
+}
+
+func (w *workload) single() engine.Update {
+	set := []string{roots, roots, roots, "other"}[w.IntN(4)]
+	switch n := w.IntN(100); {
+	case n < 3:
+		return engine.Update{Op: engine.Mark, Vertex: w.vertex(), Set: set, Score: float64(w.IntN(2))}
+	case n < 12:
+		return engine.Update{Op: engine.Unmark, Vertex: w.vertex(), Set: set}
+	case n < 14:
+		return engine.Update{Op: engine.InsVertex, Vertex: w.vertex()}
+	case n < 17:
+		return engine.Update{Op: engine.DelVertex, Vertex: w.vertex()}
+	case n < 22:
+		return w.edge(engine.DelEdge)
+	case w.IntN(2*w.density) < len(w.edges):
+		i := w.IntN(len(w.edges))
+		u := w.edges[i]
+		w.edges = append(w.edges[:i], w.edges[i+1:]...)
+		u.Op = engine.DelEdge
+		return u
+	}
+	w.edges = append(w.edges, w.edge(engine.InsEdge))
+	return w.edges[len(w.edges)-1]
+}
+
+func ins(src, dst string, weight float64) engine.Update {
+	return engine.Update{Op: engine.InsEdge, Src: src, Dst: dst, Weight: weight}
+}
+
+func del(src, dst string, weight float64) engine.Update {
+	return engine.Update{Op: engine.DelEdge, Src: src, Dst: dst, Weight: weight}
+}
+
+func mark(vertex string) engine.Update {
+	return engine.Update{Op: engine.Mark, Vertex: vertex, Set: roots, Score: 1}
+}
+
+func txn(updates ...engine.Update) engine.Update {
+	return engine.Update{Op: engine.Txn, Updates: updates}
+}
