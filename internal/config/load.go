@@ -1,0 +1,124 @@
+package config
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"go.yaml.in/yaml/v3"
+)
+
+const maxFileBytes = 16 << 20
+
+// An Error is a mistake in a configuration. Load and Parse return no other kind.
+type Error struct {
+	File string
+	// Line counts from 1. It is 0 for a mistake in the file as a whole.
+	Line    int
+	Message string
+}
+
+func (e *Error) Error() string {
+	if e.Line == 0 {
+		return e.File + ": " + e.Message
+	}
+	return fmt.Sprintf("%s:%d: %s", e.File, e.Line, e.Message)
+}
+
+// Load reads a configuration file.
+func Load(path string) (*Config, error) {
+	text, err := readFile(path)
+	if err != nil {
+		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+			err = pathErr.Err
+		}
+		return nil, &Error{File: path, Message: fmt.Sprintf("cannot read the configuration: %v; check the path", err)}
+	}
+	return Parse(path, text)
+}
+
+func readFile(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close() //nolint:errcheck // only read
+	return io.ReadAll(io.LimitReader(file, maxFileBytes+1))
+}
+
+// Parse reads a configuration from text. Errors call the text name.
+func Parse(name string, text []byte) (*Config, error) {
+	root, mistake := parseYAML(text)
+	if mistake == nil {
+		p := parser{config: defaults()}
+		if p.root(root); p.mistake == nil {
+			return p.config, nil
+		}
+		mistake = p.mistake
+	}
+	mistake.File = name
+	return nil, mistake
+}
+
+func parseYAML(text []byte) (*yaml.Node, *Error) {
+	if len(text) > maxFileBytes {
+		return nil, &Error{Message: fmt.Sprintf("the file is over %d MiB; send long sets as mark updates", maxFileBytes>>20)}
+	}
+	decoder := yaml.NewDecoder(bytes.NewReader(text))
+	var document yaml.Node
+	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+		return nil, &Error{Line: 1, Message: "the file is empty; it needs name, inputs and analyses"}
+	} else if err != nil {
+		return nil, syntaxError(err, text)
+	}
+	for {
+		var extra yaml.Node
+		switch err := decoder.Decode(&extra); {
+		case errors.Is(err, io.EOF):
+			return document.Content[0], nil
+		case err != nil:
+			return nil, syntaxError(err, text)
+		case !isNull(extra.Content[0]):
+			return nil, &Error{Line: extra.Line, Message: "a second YAML document starts here; remove the --- line, or the document"}
+		}
+	}
+}
+
+var (
+	yamlMessage    = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)$`)
+	variableInFlow = regexp.MustCompile(`[\[{,][^"'\n]*\$\{`)
+)
+
+// syntaxError gives the YAML library's complaint a line and a remedy.
+func syntaxError(err error, text []byte) *Error {
+	match := yamlMessage.FindStringSubmatch(err.Error())
+	line, _ := strconv.Atoi(match[1])
+	remedy := "check the indentation, brackets and quotes from this line on"
+	switch {
+	case strings.Contains(match[2], "UTF-8"):
+		line, remedy = lineWhere(text, func(l []byte) bool { return !utf8.Valid(l) }), "save the file as UTF-8"
+	case strings.Contains(match[2], "did not find expected ','") && variableInFlow.Match(text):
+		line, remedy = lineWhere(text, variableInFlow.Match), `inside [] or {}, put a variable in quotes: "${VAR}"`
+	case bytes.Contains(text, []byte("\n\t")):
+		line, remedy = lineWhere(text, func(l []byte) bool { return l[0] == '\t' }), "indent with spaces, not tabs"
+	}
+	return &Error{Line: max(line, 1), Message: "invalid YAML: " + match[2] + "; " + remedy}
+}
+
+// lineWhere returns the number of the first line that matches, or 0.
+func lineWhere(text []byte, matches func([]byte) bool) int {
+	number := 0
+	for line := range bytes.Lines(text) {
+		if number++; matches(line) {
+			return number
+		}
+	}
+	return 0
+}
