@@ -1,0 +1,74 @@
+package cmd
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/hopstream/hopstream/internal/files"
+	"github.com/hopstream/hopstream/internal/printable"
+)
+
+const filesHelp = `Each file is CSV or JSON lines, plain or gzip, and - is standard input. Files
+are read in the order given. TOPIC picks the input whose mapping applies; the
+default is the first. A bad record is reported on standard error with its file
+and line, the rest go on, and the exit status is 3.`
+
+func needFiles(_ *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return errors.New("name at least one file, or - for standard input")
+	}
+	return nil
+}
+
+// fileOptions connects the reading of files to the user: standard input,
+// rejections and, if wanted and on a terminal, a progress bar. Call done
+// before writing anything else to the terminal.
+func (a *app) fileOptions(command *cobra.Command, list []files.File, wantProgress bool) (options files.Options, done func()) {
+	options = files.Options{Stdin: command.InOrStdin(), Rejected: a.reportRejection}
+	if !wantProgress || a.logsJSON() || !isTerminal(a.stderr) {
+		return options, func() {}
+	}
+	// A bar that cannot be drawn is no reason to stop the work, so its errors are dropped.
+	bar := newProgressBar(a.stderr, command.Name(), files.TotalBytes(list))
+	options.Progress = func(bytes int) { _ = bar.Add(bytes) }
+	options.Rejected = func(r *files.Record) {
+		_ = bar.Clear()
+		a.reportRejection(r)
+	}
+	return options, func() { _ = bar.Clear() }
+}
+
+// reportRejection ignores the log level: a rejection is part of a command's result.
+func (a *app) reportRejection(r *files.Record) {
+	if a.logsJSON() {
+		a.newLogger(slog.LevelWarn).Warn("record rejected",
+			"file", r.File.Name(), "line", r.Line, "reason", r.Rejection.Reason, "message", r.Rejection.Message)
+		return
+	}
+	fmt.Fprintf(a.stderr, "%s:%d: %v\n", printable.Line(r.File.Name(), maxLineBytes), r.Line, r.Rejection)
+}
+
+func newProgressBar(w io.Writer, description string, totalBytes int64) *progressbar.ProgressBar {
+	return progressbar.NewOptions64(totalBytes,
+		progressbar.OptionSetWriter(w),
+		progressbar.OptionSetDescription(description),
+		progressbar.OptionShowBytes(true),
+		progressbar.OptionSetWidth(20),
+		progressbar.OptionThrottle(100*time.Millisecond),
+		progressbar.OptionSetSpinnerChangeInterval(0), // otherwise a goroutine goes on drawing
+		progressbar.OptionClearOnFinish(),
+	)
+}
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}

@@ -1,0 +1,130 @@
+// Package files streams updates from the files that people have: CSV and JSON
+// lines, plain or gzip. It is the one place that reads such input.
+package files
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/schemas"
+)
+
+// A Record is one data record of a file: an update, or a rejection.
+type Record struct {
+	File *File
+	// Line is where the record starts, from 1.
+	Line int
+	// Offset counts the records of the file's topic from 0, through all its
+	// files, rejected ones included.
+	Offset    int64
+	Update    engine.Update
+	Rejection *schemas.Rejection
+	// JSON is the line itself, in a file of JSON lines.
+	JSON []byte
+}
+
+// Options connect Read to its surroundings. Each may be left out, but the file
+// "-" needs Stdin.
+type Options struct {
+	Stdin io.Reader
+	// Time is given to records that have none, in Unix milliseconds.
+	Time int64
+	// Rejected is told of each rejected record.
+	Rejected func(*Record)
+	// Progress is told how many more bytes were read, before any decompression.
+	Progress func(bytes int)
+	// Waiting is called before a read from a pipe or a terminal, which may block.
+	Waiting func()
+}
+
+// Totals count the records that were read. Records includes the rejected ones.
+type Totals struct{ Records, Rejected int64 }
+
+// An Error says why a file cannot be read as the call and the configuration
+// ask, as opposed to a failure while reading it.
+type Error struct{ Message string }
+
+func (e *Error) Error() string { return e.Message }
+
+func errorf(format string, args ...any) error { return &Error{fmt.Sprintf(format, args...)} }
+
+// Read calls visit with each good record of the files, in order. The record is
+// reused, but its Update may be kept. If visit returns a *schemas.Rejection,
+// the record counts as rejected after all; any other error ends the reading.
+func Read(ctx context.Context, list []File, options Options, visit func(*Record) error) (Totals, error) {
+	r := reader{options: options, visit: visit, offsets: map[string]int64{}}
+	for i := range list {
+		if err := r.readFile(ctx, &list[i]); err != nil {
+			return r.totals, err
+		}
+	}
+	return r.totals, nil
+}
+
+type reader struct {
+	options Options
+	visit   func(*Record) error
+	offsets map[string]int64 // the next one, by topic
+	totals  Totals
+}
+
+// A format reads the records of one file. It sets a record's Line, Update and
+// JSON, and returns a *schemas.Rejection for a bad one, or io.EOF after the last.
+type format interface {
+	next(ctx context.Context, r *Record) error
+}
+
+func (r *reader) readFile(ctx context.Context, file *File) error {
+	source, err := open(ctx, file, r.options)
+	if err != nil {
+		return err
+	}
+	defer source.Close() //nolint:errcheck // only read
+	records, err := detect(source, file, r.options.Time)
+	if err != nil {
+		return readError(file, err)
+	}
+	record := Record{File: file, Offset: r.offsets[file.Input.Topic]}
+	for ; ; record.Offset++ {
+		record.Rejection = nil
+		err := records.next(ctx, &record)
+		if err == nil {
+			err = r.visit(&record)
+		} else if !isRejection(err) {
+			r.offsets[file.Input.Topic] = record.Offset
+			return readError(file, err)
+		}
+		if err := r.count(&record, err); err != nil {
+			return err
+		}
+	}
+}
+
+// count takes a record's outcome, and returns it unless the reading goes on.
+func (r *reader) count(record *Record, outcome error) error {
+	r.totals.Records++
+	rejection, rejected := errors.AsType[*schemas.Rejection](outcome)
+	if !rejected {
+		return outcome
+	}
+	r.totals.Rejected++
+	if record.Rejection = rejection; r.options.Rejected != nil {
+		r.options.Rejected(record)
+	}
+	return nil
+}
+
+func isRejection(err error) bool {
+	_, ok := errors.AsType[*schemas.Rejection](err)
+	return ok
+}
+
+func readError(file *File, err error) error {
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", file.Name(), err)
+}

@@ -1,0 +1,87 @@
+// Package kafkaclient connects commands that a person is waiting for. Where the
+// service would retry for ever, they say within seconds what is wrong.
+package kafkaclient
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kadm"
+	"github.com/twmb/franz-go/pkg/kerr"
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/hopstream/hopstream/internal/config"
+)
+
+const answerTimeout = 5 * time.Second
+
+// ErrNoTopic is what CheckTopic finds, for errors.Is.
+var ErrNoTopic = errors.New("does not exist")
+
+// A Client is a Kafka client whose cluster has answered.
+type Client struct {
+	*kgo.Client
+	brokers string
+}
+
+// Connect returns a client once a broker has answered.
+func Connect(ctx context.Context, cfg config.Kafka, options ...kgo.Opt) (*Client, error) {
+	client, err := kgo.NewClient(append([]kgo.Opt{kgo.SeedBrokers(cfg.Brokers...), kgo.ClientID("hopstream")}, options...)...)
+	if err != nil {
+		return nil, err
+	}
+	c := &Client{Client: client, brokers: strings.Join(cfg.Brokers, ",")}
+	err = c.Ask(ctx, "reach Kafka", func(ctx context.Context, _ *kadm.Client) error { return client.Ping(ctx) })
+	if err != nil {
+		client.Close()
+		return nil, err
+	}
+	return c, nil
+}
+
+// Ask makes a request that must be answered within seconds.
+func (c *Client) Ask(ctx context.Context, action string, request func(context.Context, *kadm.Client) error) error {
+	limited, cancel := context.WithTimeout(ctx, answerTimeout)
+	defer cancel()
+	// A new connection's handshake does not heed the context, so do not wait for it.
+	answer := make(chan error, 1)
+	go func() { answer <- request(limited, kadm.NewClient(c.Client)) }()
+	var err error
+	select {
+	case err = <-answer:
+	case <-limited.Done():
+		err = limited.Err()
+	}
+	switch {
+	case err == nil:
+		return nil
+	case ctx.Err() != nil:
+		return ctx.Err()
+	case errors.Is(err, context.DeadlineExceeded):
+		err = fmt.Errorf("no answer within %v", answerTimeout)
+	}
+	return c.Trouble(action, err)
+}
+
+// Trouble words an error of the cluster.
+func (c *Client) Trouble(action string, err error) error {
+	return fmt.Errorf("cannot %s at %s: %w; check kafka.brokers, and that the cluster is up and lets this client in", action, c.brokers, err)
+}
+
+// CheckTopic reports whether a topic is there. It never creates one.
+func (c *Client) CheckTopic(ctx context.Context, topic string) error {
+	err := c.Ask(ctx, "look up the topic "+topic, func(ctx context.Context, admin *kadm.Client) error {
+		topics, err := admin.ListTopicsWithInternal(ctx, topic)
+		if err != nil {
+			return err
+		}
+		return topics.Error()
+	})
+	if errors.Is(err, kerr.UnknownTopicOrPartition) {
+		return fmt.Errorf("the topic %s %w at %s", topic, ErrNoTopic, c.brokers)
+	}
+	return err
+}

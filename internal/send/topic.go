@@ -1,0 +1,86 @@
+package send
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+
+	"github.com/twmb/franz-go/pkg/kadm"
+
+	"github.com/hopstream/hopstream/internal/kafkaclient"
+	"github.com/hopstream/hopstream/schemas"
+)
+
+const (
+	// kafkaBatchBytes is Kafka's default max.message.bytes.
+	kafkaBatchBytes = 1_048_588
+	// batchOverhead is more than a batch and its one record add to a key and a value.
+	batchOverhead = 128
+	minBatchBytes = 512 // the client's least
+)
+
+// A topic is an input that is ready to be sent to.
+type topic struct {
+	name       string
+	encoder    *schemas.UpdateEncoder
+	batchBytes int
+}
+
+func (s *Sender) topic(ctx context.Context, name string) (*topic, error) {
+	if t, ok := s.topics.Load(name); ok {
+		return t.(*topic), nil
+	}
+	input, ok := s.config.Input(name)
+	if !ok {
+		return nil, fmt.Errorf("no input has the topic %s; add it to inputs", name)
+	}
+	if err := s.client.CheckTopic(ctx, name); errors.Is(err, kafkaclient.ErrNoTopic) {
+		return nil, fmt.Errorf("%w; create it first, as hopstream never creates an input topic", err)
+	} else if err != nil {
+		return nil, err
+	}
+	encoder, err := schemas.NewUpdateEncoder(ctx, input.Format, input.Edge, s.registry, name)
+	if err != nil {
+		return nil, err
+	}
+	t := &topic{name: name, encoder: encoder, batchBytes: s.askBatchBytes(ctx, name)}
+	s.topics.Store(name, t)
+	return t, nil
+}
+
+// askBatchBytes assumes Kafka's default if it is not told: a client may have
+// the right to write to a topic, but not to read its settings.
+func (s *Sender) askBatchBytes(ctx context.Context, name string) int {
+	var described kadm.ResourceConfigs
+	err := s.client.Ask(ctx, "describe the topic "+name, func(ctx context.Context, admin *kadm.Client) (err error) {
+		described, err = admin.DescribeTopicConfigs(ctx, name)
+		return err
+	})
+	if err != nil || len(described) == 0 {
+		return kafkaBatchBytes
+	}
+	for _, setting := range described[0].Configs {
+		if limit, err := strconv.Atoi(setting.MaybeValue()); setting.Key == "max.message.bytes" && err == nil {
+			return min(max(limit, minBatchBytes), schemas.MaxRecordBytes)
+		}
+	}
+	return kafkaBatchBytes
+}
+
+func (s *Sender) batchBytes(name string) int32 {
+	if t, ok := s.topics.Load(name); ok {
+		return int32(t.(*topic).batchBytes)
+	}
+	return kafkaBatchBytes
+}
+
+// checkSize rejects one record, where the broker would fail those behind it too.
+func (t *topic) checkSize(size int) error {
+	if size+batchOverhead <= t.batchBytes {
+		return nil
+	}
+	return &schemas.Rejection{Reason: schemas.ReasonTooLarge, Message: fmt.Sprintf(
+		"the record has %d bytes, and the topic %s takes %d; split it, or raise the topic's max.message.bytes",
+		size, t.name, t.batchBytes-batchOverhead)}
+}

@@ -1,0 +1,84 @@
+package tail
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/hopstream/hopstream/internal/config"
+	"github.com/hopstream/hopstream/schemas"
+)
+
+// Results calls visit with each part of each committed result, in version
+// order, and with the Kafka record that holds it. An error from visit ends the
+// reading, and is returned.
+func Results(ctx context.Context, cfg *config.Config, options Options, visit func(*schemas.Result, *kgo.Record) error) error {
+	registry, err := schemas.NewRegistry(cfg.SchemaRegistry.URL)
+	if err != nil {
+		return err
+	}
+	decoders := map[schemas.Format]*schemas.ResultDecoder{}
+	for _, format := range []schemas.Format{schemas.JSON, schemas.Avro} {
+		if decoders[format], err = schemas.NewResultDecoder(format, registry, cfg.LabelAnalyses()...); err != nil {
+			return err
+		}
+	}
+	return read(ctx, cfg, cfg.ResultsTopic(), options, func(r *kgo.Record) error {
+		result, err := decoders[formatOf(r.Value)].Decode(ctx, r)
+		if err != nil {
+			return fmt.Errorf("%s, offset %d: %w", r.Topic, r.Offset, err)
+		}
+		return visit(&result, r)
+	})
+}
+
+// formatOf goes by the value, as output.format may have changed since it was written.
+func formatOf(value []byte) schemas.Format {
+	if len(value) > 0 && value[0] == 0 {
+		return schemas.Avro
+	}
+	return schemas.JSON
+}
+
+// A DeadLetter is an input record that was rejected.
+type DeadLetter struct {
+	Source schemas.Source
+	schemas.Rejection
+	Key, Value []byte
+}
+
+// DeadLetters calls visit with each committed dead letter. An error from visit
+// ends the reading, and is returned.
+func DeadLetters(ctx context.Context, cfg *config.Config, options Options, visit func(*DeadLetter) error) error {
+	return read(ctx, cfg, cfg.DeadLettersTopic(), options, func(r *kgo.Record) error { return visit(deadLetter(r)) })
+}
+
+// deadLetter takes the last of each header: a record that was sent again, and
+// rejected again, still has those of the first time.
+func deadLetter(r *kgo.Record) *DeadLetter {
+	headers := map[string]string{}
+	for _, header := range r.Headers {
+		headers[header.Key] = string(header.Value)
+	}
+	return &DeadLetter{
+		Source: schemas.Source{
+			Topic:     headers[schemas.HeaderErrorTopic],
+			Partition: int32(position(headers[schemas.HeaderErrorPartition])),
+			Offset:    position(headers[schemas.HeaderErrorOffset]),
+		},
+		Rejection: schemas.Rejection{Reason: headers[schemas.HeaderErrorReason], Message: headers[schemas.HeaderErrorMessage]},
+		Key:       r.Key,
+		Value:     r.Value,
+	}
+}
+
+// position returns -1, Kafka's "unknown", for a header that is no number.
+func position(header string) int64 {
+	n, err := strconv.ParseInt(header, 10, 64)
+	if err != nil {
+		return -1
+	}
+	return n
+}
