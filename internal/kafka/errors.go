@@ -1,0 +1,110 @@
+package kafka
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/twmb/franz-go/pkg/kerr"
+	"github.com/twmb/franz-go/pkg/kgo"
+)
+
+// An Action is what to do about an error. Later ones give up more.
+type Action int
+
+const (
+	// Retry sends the same request again, within the same transaction.
+	Retry Action = iota
+	// LookUp fences the transaction off, reads in the changelog whether it was
+	// committed, and sends it again if not.
+	LookUp
+	// Recover ends the term, so that a new one learns the cluster's state afresh.
+	Recover
+	// Stop ends the process: only a person can help.
+	Stop
+)
+
+// ErrSuperseded reports that another owner has written to the changelog.
+var ErrSuperseded = errors.New("another owner has committed in the meantime")
+
+const grantAccess = "grant this principal access to the deployment's topics, group and transactional id"
+
+// A class is one row of the table. Only a Stop has a remedy.
+type class struct {
+	err    error
+	action Action
+	remedy string
+}
+
+// classes is ordered by action, the gravest first, as an error may wrap several.
+// Any other error is a LookUp, which is safe whatever became of the request.
+var classes = []class{
+	{kerr.SaslAuthenticationFailed, Stop, "check the credentials"},
+	{kerr.ClusterAuthorizationFailed, Stop, grantAccess},
+	{kerr.GroupAuthorizationFailed, Stop, grantAccess},
+	{kerr.TopicAuthorizationFailed, Stop, grantAccess},
+	{kerr.TransactionalIDAuthorizationFailed, Stop, grantAccess},
+	{kerr.InconsistentGroupProtocol, Stop, "another application uses this consumer group: choose another name"},
+	{kerr.InvalidSessionTimeout, Stop, "set kafka.session_timeout between the brokers' group.min.session.timeout.ms and group.max.session.timeout.ms"},
+	{kerr.InvalidTransactionTimeout, Stop, "raise the brokers' transaction.max.timeout.ms to 5 minutes or more"},
+	{kerr.InvalidTopicException, Stop, "choose a name that Kafka allows in topics"},
+	{kerr.PolicyViolation, Stop, "create the topic beforehand, with settings that the cluster allows"},
+	{kerr.InvalidRecord, Stop, "lift the topic's restrictions on records"},
+	{kerr.InvalidTimestamp, Stop, "correct this machine's clock"},
+	{kerr.UnsupportedVersion, Stop, "use Kafka 2.8 or later"},
+	{kgo.ErrMaxDecompress, Stop, "a batch of over 1 GiB cannot be read: start a new deployment on a topic without it"},
+
+	{ErrSuperseded, Recover, ""},
+	// A topic's limit was lowered, and the records were cut to the old one.
+	{kerr.MessageTooLarge, Recover, ""},
+	{kerr.RecordListTooLarge, Recover, ""},
+	// A topic may have been deleted. Taking over finds out, and says which.
+	{kerr.UnknownTopicID, Recover, ""},
+	{kerr.UnknownTopicOrPartition, Recover, ""},
+
+	// These look like a new owner's doing, but a time-out, an expired id or a
+	// former owner's late start causes them too. The group knows who owns.
+	{kerr.ProducerFenced, LookUp, ""},
+	{kerr.InvalidProducerEpoch, LookUp, ""},
+	{kerr.InvalidProducerIDMapping, LookUp, ""},
+
+	// The last transaction's markers are still being written.
+	{kerr.ConcurrentTransactions, Retry, ""},
+	// A member that joins or leaves moves a healthy owner's generation on. An
+	// owner that has really been replaced loses its tenure, which ends the retries.
+	{kerr.IllegalGeneration, Retry, ""},
+	{kerr.RebalanceInProgress, Retry, ""},
+	{kerr.UnknownMemberID, Retry, ""},
+	{kerr.CoordinatorLoadInProgress, Retry, ""},
+	{kerr.CoordinatorNotAvailable, Retry, ""},
+	{kerr.NotCoordinator, Retry, ""},
+}
+
+// Classify says what to do about an error.
+func Classify(err error) Action { return classOf(err).action }
+
+// WithRemedy adds the table's remedy to an error, if it has one.
+func WithRemedy(err error) error {
+	if remedy := classOf(err).remedy; remedy != "" {
+		return fmt.Errorf("%w; %s", err, remedy)
+	}
+	return err
+}
+
+func classOf(err error) class {
+	if _, ok := errors.AsType[stopError](err); ok {
+		return class{action: Stop}
+	}
+	for _, c := range classes {
+		if errors.Is(err, c.err) {
+			return c
+		}
+	}
+	return class{action: LookUp}
+}
+
+// Stopf returns an error that stops the process. It should name the cause and the remedy.
+func Stopf(format string, args ...any) error { return stopError{fmt.Errorf(format, args...)} }
+
+type stopError struct{ error }
+
+func (e stopError) Unwrap() error { return e.error }

@@ -1,0 +1,159 @@
+package pipeline
+
+import (
+	"context"
+	"time"
+
+	"github.com/hopstream/hopstream/internal/kafka"
+	"github.com/hopstream/hopstream/internal/store"
+	"github.com/hopstream/hopstream/producer"
+)
+
+// A batch is the outcomes of some records: one frame, and what Kafka gets with it.
+type batch struct {
+	header  store.Header
+	updates store.Updates
+	records *producer.Batch
+	tally   tally
+	used    bool
+
+	// What its commit gives back to the budgets.
+	intakeTaken, outputTaken int64
+}
+
+func (b *batch) size() int { return b.updates.Size() + b.records.Size() }
+
+func (t *term) newBatch() *batch {
+	if b, ok := t.spareBatches.Get().(*batch); ok {
+		return b
+	}
+	return &batch{records: producer.NewBatch(t.cluster.output, t.encoder), tally: newTally()}
+}
+
+// recycle keeps no batch that one huge version has blown up.
+func (t *term) recycle(b *batch) {
+	if b.size() > 2*t.limits.frameBytes {
+		return
+	}
+	b.updates.Reset()
+	b.records.Reset()
+	*b = batch{updates: b.updates, records: b.records, tally: newTally()}
+	t.spareBatches.Put(b)
+}
+
+// persist passes a batch on only when its frame is on the disk.
+func (t *term) persist(ctx context.Context, applied <-chan *batch, synced chan<- *batch) error {
+	for {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case b, more := <-applied:
+			if !more {
+				close(synced)
+				return nil
+			}
+			if err := t.writeFrame(b); err != nil {
+				t.diskErr = kafka.Stopf("data directory %q: %w", t.cfg.DataDir, err)
+				return t.diskErr
+			}
+			if err := t.enqueue(ctx, b, synced); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+func (t *term) writeFrame(b *batch) error {
+	last := t.wal.State()
+	b.header.Seq, b.header.Prev, b.header.Anchor = last.Seq+1, last.Hash, store.Anchor(*t.committed.Load())
+	frame := store.NewFrame(b.header, &b.updates)
+	b.records.AddFrame(frame.Seq, frame.Bytes)
+
+	defer time.AfterFunc(t.limits.stall, func() { t.stalled <- struct{}{} }).Stop()
+	defer observeSince(t.metrics.syncSeconds, time.Now())
+	if err := t.wal.Append(frame); err != nil {
+		return err
+	}
+	return t.wal.Sync()
+}
+
+func (t *term) enqueue(ctx context.Context, b *batch, synced chan<- *batch) (err error) {
+	if b.outputTaken, err = t.output.take(ctx, b.size()); err != nil {
+		return err
+	}
+	t.metrics.outputBytes.Add(float64(b.outputTaken))
+	return send(ctx, synced, b)
+}
+
+// commit puts every batch that waits into one transaction.
+func (t *term) commit(ctx context.Context, synced <-chan *batch) error {
+	for {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case first, more := <-synced:
+			if !more {
+				return nil
+			}
+			batches := []*batch{first}
+			for range len(synced) {
+				batches = append(batches, <-synced)
+			}
+			if err := t.commitBatches(ctx, batches); err != nil {
+				return err
+			}
+		}
+	}
+}
+
+func (t *term) commitBatches(ctx context.Context, batches []*batch) error {
+	transaction := producer.Transaction{After: *t.committed.Load(), Offsets: t.inputOffsets(batches[len(batches)-1].header.Positions)}
+	for _, b := range batches {
+		transaction.Batches = append(transaction.Batches, b.records)
+	}
+	began := time.Now()
+	anchor, err := t.writer.Commit(ctx, &transaction)
+	if err != nil {
+		return err
+	}
+	observeSince(t.metrics.commitSeconds, began)
+	t.committed.Store(&anchor)
+	t.clearCommitFailure()
+	for _, b := range batches {
+		t.release(b)
+	}
+	if !t.owning.Swap(true) {
+		t.becomeReady()
+	}
+	return nil
+}
+
+func (t *term) release(b *batch) {
+	t.metrics.observeCommitted(b)
+	t.intake.give(b.intakeTaken)
+	t.output.give(b.outputTaken)
+	t.recycle(b)
+}
+
+func (t *term) becomeReady() {
+	t.marked.Store(true)
+	t.log.Info("ready", "term", t.opening.Term, "inputs", t.cfg.InputTopics())
+	if t.opts.Ready != nil {
+		t.opts.Ready()
+	}
+}
+
+func (t *term) noteCommitFailure(err error) {
+	t.noteRetry("commit", err)
+	if !t.commitFailing {
+		t.commitFailing = true
+		t.failing.Add(1)
+	}
+}
+
+func (t *term) clearCommitFailure() {
+	if t.commitFailing {
+		t.commitFailing = false
+		t.failing.Add(-1)
+	}
+}

@@ -1,0 +1,135 @@
+package pipeline
+
+import (
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+	"github.com/twmb/franz-go/plugin/kprom"
+
+	"github.com/hopstream/hopstream/engine"
+)
+
+// metrics counts outcomes when they are committed, so that a batch which is
+// computed again after a failure counts once.
+type metrics struct {
+	registry *prometheus.Registry
+
+	safeUpdates, unsafeUpdates, noops, omissions prometheus.Counter
+	deadLetters, retries                         *prometheus.CounterVec
+	version, lag, vertices, edges                prometheus.Gauge
+	intakeBytes, outputBytes                     prometheus.Gauge
+	epochUpdates, syncSeconds, commitSeconds     prometheus.Histogram
+}
+
+func newMetrics(registry *prometheus.Registry, s *service) *metrics {
+	if registry == nil {
+		registry = prometheus.NewRegistry()
+		registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	}
+	f := factory{promauto.With(prometheus.WrapRegistererWithPrefix("hopstream_", registry))}
+	f.flag("owner", "1 while this member is the owner and has taken over.", s.owning.Load)
+	f.flag("ready", "1 while /readyz answers 200.", func() bool { ready, _ := s.Readiness(); return ready })
+	updates := f.counters("updates_total", "Committed versions, by whether they changed a value or a parent.", "class")
+	queued := f.NewGaugeVec(prometheus.GaugeOpts{Name: "queued_bytes", Help: "Memory held by work that is not yet committed."}, []string{"queue"})
+	seconds := prometheus.ExponentialBuckets(0.00025, 2, 16)
+	return &metrics{
+		registry:      registry,
+		safeUpdates:   updates.WithLabelValues("safe"),
+		unsafeUpdates: updates.WithLabelValues("unsafe"),
+		noops:         f.counters("noop_updates_total", "Committed versions that left the graph as it was.").WithLabelValues(),
+		omissions:     f.counters("omissions_total", "Results and dead letters that had no room for all of their input record.").WithLabelValues(),
+		deadLetters:   f.counters("dead_letters_total", "Committed dead letters.", "reason"),
+		retries:       f.counters("retries_total", "Failures after which an operation was tried again.", "operation"),
+		version:       f.gauge("committed_version", "The last version that this member committed."),
+		lag:           f.gauge("input_lag_records", "Input offsets beyond the last commit, as of each partition's latest fetch."),
+		vertices:      f.gauge("graph_vertices", "Vertices in the graph."),
+		edges:         f.gauge("graph_edges", "Edges in the graph."),
+		intakeBytes:   queued.WithLabelValues("intake"),
+		outputBytes:   queued.WithLabelValues("output"),
+		epochUpdates:  f.histogram("epoch_updates", "Updates in an epoch of the engine.", prometheus.ExponentialBuckets(1, 4, 8)),
+		syncSeconds:   f.histogram("wal_sync_seconds", "Time to write and fsync a frame.", seconds),
+		commitSeconds: f.histogram("commit_seconds", "Time to commit a transaction, retries included.", seconds),
+	}
+}
+
+// forClient returns the hooks of one Kafka client. Its metrics last as long as it does.
+func (m *metrics) forClient() *kprom.Metrics {
+	return kprom.NewMetrics("hopstream", kprom.Subsystem("kafka"), kprom.Registry(m.registry), kprom.WithClientLabel())
+}
+
+func (m *metrics) observeGraph(graph *engine.Graph) {
+	vertices, edges := graph.Size()
+	m.vertices.Set(float64(vertices))
+	m.edges.Set(float64(edges))
+}
+
+func (m *metrics) observeEpoch(epoch *engine.Epoch, graph *engine.Graph) {
+	m.epochUpdates.Observe(float64(len(epoch.Receipts)))
+	m.observeGraph(graph)
+}
+
+func (m *metrics) observeCommitted(b *batch) {
+	m.safeUpdates.Add(float64(b.updates.Len() - b.tally.unsafe))
+	m.unsafeUpdates.Add(float64(b.tally.unsafe))
+	m.noops.Add(float64(b.tally.noops))
+	m.omissions.Add(float64(b.tally.omissions))
+	for reason, n := range b.tally.reasons {
+		m.deadLetters.WithLabelValues(reason).Add(float64(n))
+	}
+	m.intakeBytes.Sub(float64(b.intakeTaken))
+	m.outputBytes.Sub(float64(b.outputTaken))
+	m.lag.Set(float64(b.tally.lag))
+	m.version.Set(float64(b.header.Version))
+}
+
+// endTerm clears what only an owner has.
+func (m *metrics) endTerm() {
+	for _, gauge := range []prometheus.Gauge{m.lag, m.vertices, m.edges, m.intakeBytes, m.outputBytes} {
+		gauge.Set(0)
+	}
+}
+
+func observeSince(h prometheus.Histogram, began time.Time) { h.Observe(time.Since(began).Seconds()) }
+
+// A tally is a batch's share of the metrics.
+type tally struct {
+	unsafe, noops, omissions int
+	reasons                  map[string]int // of dead letters
+	lag                      int64
+}
+
+func newTally() tally { return tally{reasons: map[string]int{}} }
+
+func (t *tally) count(receipt *engine.Receipt) {
+	t.unsafe += oneIf(receipt.Unsafe)
+	t.noops += oneIf(receipt.Noop)
+}
+
+func (t *tally) countOmission(omitted bool) { t.omissions += oneIf(omitted) }
+
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+type factory struct{ promauto.Factory }
+
+func (f factory) counters(name, help string, labels ...string) *prometheus.CounterVec {
+	return f.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, labels)
+}
+
+func (f factory) gauge(name, help string) prometheus.Gauge {
+	return f.NewGauge(prometheus.GaugeOpts{Name: name, Help: help})
+}
+
+func (f factory) flag(name, help string, isSet func() bool) {
+	f.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, func() float64 { return float64(oneIf(isSet())) })
+}
+
+func (f factory) histogram(name, help string, buckets []float64) prometheus.Histogram {
+	return f.NewHistogram(prometheus.HistogramOpts{Name: name, Help: help, Buckets: buckets})
+}

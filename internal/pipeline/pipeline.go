@@ -1,0 +1,185 @@
+// Package pipeline is the service: the one place that wires the consumer, the
+// decoders, the engine, the store and the producer. A record's whole journey is
+// in term.go, and what comes before it in takeover.go.
+package pipeline
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/hopstream/hopstream/consumer"
+	"github.com/hopstream/hopstream/internal/api"
+	"github.com/hopstream/hopstream/internal/config"
+	"github.com/hopstream/hopstream/internal/kafka"
+	"github.com/hopstream/hopstream/internal/store"
+)
+
+// Options is for callers that run the service inside their own process. The
+// zero value suits the run command.
+type Options struct {
+	// Ready is called each time that the service has taken over, made its first
+	// commit and is reading the inputs. It must not block.
+	Ready func()
+	// Metrics gets the service's metrics. By default it has a registry of its own.
+	Metrics *prometheus.Registry
+	// Client is added to the options of every Kafka client.
+	Client []kgo.Opt
+	// Disk stands in for the data directory.
+	Disk store.FS
+
+	limits *limits // for tests
+}
+
+// limits bounds the memory between the stages, and the waits that could be endless.
+type limits struct {
+	// intakeBytes is for input that is polled and not yet committed.
+	intakeBytes int64
+	// frameBytes is the output at which the engine waits for the store.
+	frameBytes int
+	// outputBytes is for output that is synced and not yet committed.
+	outputBytes int64
+	// stop is how long the last commit may take after a graceful stop.
+	stop time.Duration
+	// stall is how long a write to the WAL may take.
+	stall time.Duration
+}
+
+var defaultLimits = limits{
+	intakeBytes: 64 << 20,
+	frameBytes:  4 << 20,
+	outputBytes: 32 << 20,
+	stop:        20 * time.Second,
+	stall:       2 * time.Minute,
+}
+
+// leaveTimeout and limits.stop together stay within the 30 seconds that
+// Kubernetes allows a process by default.
+const leaveTimeout = 5 * time.Second
+
+// Run runs the service until it fails, or until ctx ends. It then commits what
+// the engine has applied, leaves the group and returns nil.
+func Run(ctx context.Context, cfg *config.Config, log *slog.Logger, opts Options) error {
+	if opts.Disk == nil {
+		dir, err := store.OpenDir(cfg.DataDir)
+		if err != nil {
+			return err
+		}
+		defer dir.Close() //nolint:errcheck // it only drops the lock
+		opts.Disk = dir
+	}
+	s, err := newService(cfg, log, opts)
+	if err != nil {
+		return err
+	}
+	defer s.close()
+	if cfg.HTTP.Listen != "" {
+		stopServing, err := api.Serve(cfg.HTTP.Listen, api.Handler(s, s.metrics.registry), log)
+		if err != nil {
+			return err
+		}
+		defer stopServing()
+	}
+	return kafka.WithRemedy(s.run(ctx))
+}
+
+func (s *service) run(stop context.Context) error {
+	// A member that could not work must not be elected.
+	if err := s.retry(stop, "start", s.prepare); err != nil {
+		return unlessStopped(stop, err)
+	}
+	group, err := consumer.Join(consumer.Config{
+		Group: s.cfg.Name, Topics: s.cfg.InputTopics(), SessionTimeout: s.cfg.Kafka.SessionTimeout, Dial: s.dial, Log: s.log,
+	})
+	if err != nil {
+		return err
+	}
+	s.group.Store(group)
+	defer s.leave(group)
+
+	ctx, abandon := context.WithCancel(context.WithoutCancel(stop))
+	defer abandon()
+	served := make(chan error, 1)
+	go func() {
+		served <- s.retry(stop, "serve", func(stop context.Context) error { return s.serveTerm(ctx, stop, group) })
+	}()
+	return s.supervise(stop, served, abandon)
+}
+
+// supervise returns without the term if its disk hangs. Heartbeats would go on
+// and keep the ownership here, so it takes the process's exit to hand it over.
+func (s *service) supervise(stop context.Context, served <-chan error, abandon func()) error {
+	var overdue <-chan time.Time
+	for stopping, late := stop.Done(), false; ; {
+		select {
+		case err := <-served:
+			if err = unlessStopped(stop, err); err == nil && late {
+				return fmt.Errorf("gave up the last commit %v after the stop; check the brokers; nothing is lost: the next owner resumes from the last that succeeded", s.limits.stop)
+			}
+			return err
+		case <-s.stalled:
+			return fmt.Errorf("a write to the WAL has hung for %v; check the disk of data_dir, then start again: nothing committed is lost", s.limits.stall)
+		case <-stopping:
+			s.log.Info("stopping")
+			stopping, overdue = nil, time.After(s.limits.stop)
+		case <-overdue:
+			late = true
+			abandon()
+		}
+	}
+}
+
+// unlessStopped drops an error that would have been retried, but for the stop.
+func unlessStopped(stop context.Context, err error) error {
+	if stop.Err() != nil && kafka.Classify(err) != kafka.Stop {
+		return nil
+	}
+	return err
+}
+
+// serveTerm waits to be the owner, and serves until it no longer can.
+func (s *service) serveTerm(ctx, stop context.Context, group *consumer.Group) error {
+	// With an input deleted the group assigns nothing, and we would wait for ever.
+	if _, err := s.surveyCluster(stop); err != nil {
+		return err
+	}
+	tenure, err := group.Await(stop)
+	if err != nil {
+		return err
+	}
+	ctx, end := either(ctx, tenure.Context())
+	defer end()
+
+	t := &term{service: s}
+	defer t.close()
+	if err = t.takeOver(ctx, stop, tenure); err == nil {
+		err = t.run(ctx, stop)
+	}
+	if tenure.Context().Err() != nil && errors.Is(err, context.Canceled) {
+		return errors.New("this member is no longer the owner")
+	}
+	return err
+}
+
+func (s *service) leave(group *consumer.Group) {
+	ctx, cancel := context.WithTimeout(context.Background(), leaveTimeout)
+	defer cancel()
+	if err := group.Leave(ctx); err != nil {
+		s.log.Warn("could not leave the group; the next owner must wait for the session to time out", "error", err)
+	}
+}
+
+// either returns a context that ends with the first of the two to end.
+func either(a, b context.Context) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancel(a)
+	detach := context.AfterFunc(b, cancel)
+	return ctx, func() {
+		detach()
+		cancel()
+	}
+}

@@ -1,0 +1,132 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"log/slog"
+	"runtime"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/alitto/pond/v2"
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/hopstream/hopstream/consumer"
+	"github.com/hopstream/hopstream/internal/config"
+	"github.com/hopstream/hopstream/internal/kafka"
+	"github.com/hopstream/hopstream/producer"
+	"github.com/hopstream/hopstream/schemas"
+)
+
+// A service is what lasts from one term as the owner to the next.
+type service struct {
+	cfg     *config.Config
+	log     *slog.Logger
+	opts    Options
+	limits  limits
+	metrics *metrics
+
+	registry *schemas.Registry // nil if none is configured
+	decoders map[string]*schemas.Decoder
+	encoder  *schemas.ResultEncoder
+	pool     pond.Pool
+
+	group   atomic.Pointer[consumer.Group]
+	owning  atomic.Bool  // a term has made its first commit, and has not ended
+	marked  atomic.Bool  // the configured sets have been marked, and that is committed
+	failing atomic.Int32 // how many operations are being retried
+	stalled chan struct{}
+}
+
+func newService(cfg *config.Config, log *slog.Logger, opts Options) (s *service, err error) {
+	s = &service{
+		cfg: cfg, log: log, opts: opts, limits: *cmp.Or(opts.limits, &defaultLimits),
+		decoders: map[string]*schemas.Decoder{}, stalled: make(chan struct{}, 1),
+	}
+	if url := cfg.SchemaRegistry.URL; url != "" {
+		if s.registry, err = schemas.NewRegistry(url); err != nil {
+			return nil, err
+		}
+	}
+	for _, input := range cfg.Inputs {
+		if s.decoders[input.Topic], err = schemas.NewDecoder(input.Format, input.Edge, s.registry); err != nil {
+			return nil, fmt.Errorf("input %q: %w", input.Topic, err)
+		}
+	}
+	s.metrics = newMetrics(opts.Metrics, s)
+	s.pool = pond.NewPool(runtime.GOMAXPROCS(0), pond.WithoutPanicRecovery())
+	return s, nil
+}
+
+func (s *service) close() { s.pool.StopAndWait() }
+
+// prepare checks that Kafka and the registry can be worked with.
+func (s *service) prepare(ctx context.Context) error {
+	cluster, err := s.surveyCluster(ctx)
+	if err != nil {
+		return err
+	}
+	if results := cluster.output.Results; results.MaxBytes < producer.SafeResultBytes {
+		s.log.Warn("a change with very long vertex ids would not fit the results topic, and would stop the service; raise its max.message.bytes",
+			"topic", results.Name, "limit", results.MaxBytes, "safe", producer.SafeResultBytes)
+	}
+	s.encoder, err = schemas.NewResultEncoder(ctx, s.cfg.Output.Format, s.registry, s.cfg.ResultsTopic())
+	return err
+}
+
+func (s *service) dial(role string, opts ...kgo.Opt) (*kgo.Client, error) {
+	client, err := kgo.NewClient(slices.Concat([]kgo.Opt{
+		kgo.SeedBrokers(s.cfg.Kafka.Brokers...),
+		kgo.ClientID("hopstream-" + role),
+		kgo.WithLogger(kafka.Logger(s.log.With("client", role))),
+		kgo.WithHooks(s.metrics.forClient()),
+		// The default of 5 s would be the pause after every change of leader.
+		kgo.MetadataMinAge(250 * time.Millisecond),
+		// Otherwise Close waits to push a last report to the broker.
+		kgo.DisableClientMetrics(),
+	}, opts, s.opts.Client)...)
+	if err != nil {
+		return nil, kafka.Stopf("%w; check the kafka section of the configuration", err)
+	}
+	return client, nil
+}
+
+// retry calls op until it succeeds, its error is a Stop, or ctx ends.
+func (s *service) retry(ctx context.Context, operation string, op func(context.Context) error) error {
+	const healthy = time.Minute // an attempt that lasted so long starts the delays afresh
+	backoff := kafka.NewBackoff(50*time.Millisecond, 5*time.Second)
+	for {
+		began := time.Now()
+		err := op(ctx)
+		if err == nil || ctx.Err() != nil || kafka.Classify(err) == kafka.Stop {
+			return err
+		}
+		s.noteRetry(operation, err)
+		if time.Since(began) > healthy {
+			backoff.Reset()
+		}
+		if backoff.Wait(ctx) != nil {
+			return err
+		}
+	}
+}
+
+func (s *service) noteRetry(operation string, err error) {
+	s.metrics.retries.WithLabelValues(operation).Inc()
+	s.log.Warn("trying again", "operation", operation, "error", err)
+}
+
+// Readiness implements api.Service.
+func (s *service) Readiness() (ready bool, state string) {
+	switch group := s.group.Load(); {
+	case s.failing.Load() > 0:
+		return false, "retrying"
+	case s.owning.Load():
+		return true, "owner"
+	case group != nil && group.Standby():
+		return true, "standby"
+	}
+	return false, "starting"
+}

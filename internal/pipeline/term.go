@@ -1,0 +1,109 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"sync"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
+
+	"github.com/hopstream/hopstream/consumer"
+	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/store"
+	"github.com/hopstream/hopstream/producer"
+)
+
+// queueLength is only a channel's size. What bounds a queue is its budget of bytes.
+const queueLength = 1024
+
+// A term is one stretch of work as the owner, from a fence to a stop or a
+// failure. The graph runs ahead of the commits, so it ends with the term.
+type term struct {
+	*service
+	cluster *cluster
+	reader  *consumer.Reader
+	graph   *engine.Graph
+	wal     *store.WAL
+	writer  *producer.Writer
+
+	opening   store.Header // what takeOver knows of the term's first frame
+	committed atomic.Pointer[producer.Anchor]
+
+	intake, output *budget
+	spareBatches   sync.Pool
+	commitFailing  bool
+	// diskErr stops the process, even if another stage failed first.
+	diskErr error
+}
+
+// run is the journey of a record. Each stage is a goroutine, so one batch is
+// committed while the next is synced, a third computed and a fourth decoded. A
+// stage that is busy finds more waiting next time: batches grow with the load.
+//
+// When stop ends, the first three stages quit, and the last two finish what the
+// engine has applied. When ctx ends, or a stage fails, all quit.
+func (t *term) run(ctx, stop context.Context) error {
+	stages, ctx := errgroup.WithContext(ctx)
+	intake, cancel := either(ctx, stop)
+	defer cancel()
+	t.intake, t.output = newBudget(t.limits.intakeBytes), newBudget(t.limits.outputBytes)
+	var (
+		polled  = make(chan *run, queueLength)
+		decoded = make(chan *run, queueLength)
+		applied = make(chan *batch)
+		synced  = make(chan *batch, queueLength)
+	)
+	stages.Go(func() error { return t.poll(intake, polled) })                         // read, and start decoding on the pool
+	stages.Go(func() error { return t.collect(intake, polled, decoded) })             // put back in offset order
+	stages.Go(func() error { return newApplier(t, applied).run(ctx, stop, decoded) }) // versions, results and dead letters
+	stages.Go(func() error { return t.persist(ctx, applied, synced) })                // a frame in the WAL, fsynced
+	stages.Go(func() error { return t.commit(ctx, synced) })                          // one transaction: the commit point
+	err := stages.Wait()
+	return cmp.Or(t.diskErr, err)
+}
+
+func (t *term) close() {
+	t.owning.Store(false)
+	t.metrics.endTerm()
+	t.clearCommitFailure()
+	if t.reader != nil {
+		t.reader.Close()
+	}
+	if t.writer != nil {
+		t.writer.Close()
+	}
+	if t.graph != nil {
+		t.graph.Close()
+	}
+	if t.wal != nil {
+		_ = t.wal.Close() // what counts of it is synced
+	}
+}
+
+// A budget bounds the bytes that are on their way through several stages.
+type budget struct {
+	size int64
+	free *semaphore.Weighted
+}
+
+func newBudget(size int64) *budget { return &budget{size, semaphore.NewWeighted(size)} }
+
+// take waits for room, and returns what to give back. Something larger than the
+// whole budget waits until it is alone.
+func (b *budget) take(ctx context.Context, bytes int) (int64, error) {
+	taken := min(int64(bytes), b.size)
+	return taken, b.free.Acquire(ctx, taken)
+}
+
+func (b *budget) give(taken int64) { b.free.Release(taken) }
+
+func send[T any](ctx context.Context, queue chan<- T, value T) error {
+	select {
+	case queue <- value:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}

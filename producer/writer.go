@@ -1,0 +1,122 @@
+// Package producer writes what the owner has computed, exactly once. One Kafka
+// transaction carries the results, the dead letters, the changelog's frames and
+// the group's offsets, and its commit is the only commit point.
+//
+// Every failed transaction takes one road, whether it was refused, aborted or
+// left in doubt: confirm the ownership, fence the old producer, which settles
+// its transaction one way or the other, and read in the changelog which way.
+package producer
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/hopstream/hopstream/internal/kafka"
+)
+
+// Config describes a deployment's output.
+type Config struct {
+	// Name is the transactional id and the consumer group.
+	Name   string
+	Topics Topics
+	// InputIDs holds the id of each input topic, by name.
+	InputIDs map[string][16]byte
+	// Dial returns a new client of the cluster, with the options added.
+	Dial func(role string, opts ...kgo.Opt) (*kgo.Client, error)
+	// Retrying is told of each failure that Commit goes on from.
+	Retrying func(error)
+}
+
+// An Owner is the member of the group that may write.
+type Owner interface {
+	// Confirm fails unless the group's coordinator agrees that it is the owner.
+	Confirm(ctx context.Context) error
+	// Member returns its id, and a generation in which it was the owner.
+	Member() (id string, generation int32)
+}
+
+// A Transaction is what one commit makes visible.
+type Transaction struct {
+	// After is the last committed frame, which the first batch's frame continues.
+	After   Anchor
+	Batches []*Batch
+	// Offsets is where the inputs stand after the last batch.
+	Offsets map[string]map[int32]kgo.EpochOffset
+}
+
+func (t *Transaction) last() *Batch { return t.Batches[len(t.Batches)-1] }
+
+// A Writer commits transactions. One goroutine uses it at a time.
+type Writer struct {
+	config   Config
+	owner    Owner
+	producer *producer // nil after a failure, until the next fence
+}
+
+// Open fences every earlier writer of the deployment. When it returns, their
+// last transaction is committed or aborted, and they can begin no other.
+func Open(ctx context.Context, config Config, owner Owner) (*Writer, error) {
+	w := &Writer{config: config, owner: owner}
+	if err := w.fence(ctx); err != nil {
+		return nil, err
+	}
+	return w, nil
+}
+
+// fence always wins, even against the true owner. So it asks the group first.
+func (w *Writer) fence(ctx context.Context) (err error) {
+	w.Close()
+	w.producer, err = newProducer(ctx, &w.config, w.owner)
+	return err
+}
+
+// Commit commits a transaction exactly once, however many attempts that takes,
+// and returns the anchor of its last frame. After an error the outcome is
+// unknown, and only a new Writer's Changelog tells.
+func (w *Writer) Commit(ctx context.Context, t *Transaction) (Anchor, error) {
+	anchor, err := w.producer.commit(ctx, t)
+	if err == nil {
+		return anchor, nil
+	}
+	backoff := kafka.NewBackoff(10*time.Millisecond, 2*time.Second)
+	for err != nil && ctx.Err() == nil && kafka.Classify(err) <= kafka.LookUp {
+		w.config.Retrying(err)
+		if err = backoff.Wait(ctx); err == nil {
+			anchor, err = w.settle(ctx, t)
+		}
+	}
+	return anchor, err
+}
+
+// settle finds out what became of a transaction, and sends it again if need be.
+func (w *Writer) settle(ctx context.Context, t *Transaction) (Anchor, error) {
+	if err := w.fence(ctx); err != nil {
+		return Anchor{}, err
+	}
+	var last Frame
+	for frame, err := range w.Changelog(ctx, t.After) {
+		if err != nil {
+			return Anchor{}, fmt.Errorf("look up the outcome of a transaction: %w", err)
+		}
+		last = frame
+	}
+	switch {
+	case bytes.Equal(last.Bytes, t.last().frame.Bytes):
+		return last.Anchor, nil
+	case last.Seq == t.After.Seq:
+		return w.producer.commit(ctx, t)
+	}
+	return Anchor{}, kafka.ErrSuperseded
+}
+
+// Close drops the connections. It leaves a transaction in doubt to the next fence.
+func (w *Writer) Close() {
+	if w.producer != nil {
+		w.producer.close()
+		w.producer = nil
+	}
+}
