@@ -1,0 +1,90 @@
+package consumer_test
+
+import (
+	"context"
+	"log/slog"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/twmb/franz-go/pkg/kerr"
+	"github.com/twmb/franz-go/pkg/kfake"
+	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/twmb/franz-go/pkg/kmsg"
+
+	"github.com/hopstream/hopstream/consumer"
+	"github.com/hopstream/hopstream/internal/servicetest"
+)
+
+var must = servicetest.Must
+
+func own(t *testing.T, d *servicetest.Deployment) (*consumer.Group, *consumer.Tenure) {
+	t.Helper()
+	group, err := consumer.Join(consumer.Config{
+		Group: d.Name, Topics: []string{d.Input}, SessionTimeout: 30 * time.Second, Dial: d.Dial, Log: slog.New(slog.DiscardHandler),
+	})
+	must(t, err)
+	t.Cleanup(func() { must(t, group.Leave(context.Background())) })
+	tenure, err := group.Await(t.Context())
+	must(t, err)
+	return group, tenure
+}
+
+func TestAnExpelledOwnerLosesItsTenure(t *testing.T) {
+	t.Parallel()
+	d := servicetest.NewEmbedded(t, 2)
+	group, tenure := own(t, d)
+	must(t, tenure.Confirm(t.Context()))
+
+	expelled := d.Embedded.Kafka().Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.Heartbeat}, Err: kerr.UnknownMemberID, Count: -1})
+	if err := tenure.Confirm(t.Context()); err == nil || tenure.Context().Err() == nil {
+		t.Fatalf("Confirm returned %v, and the tenure's context %v; want both to fail", err, tenure.Context().Err())
+	}
+	expelled.Remove()
+	servicetest.Eventually(t, "a new tenure", func() bool {
+		next, err := group.Await(t.Context())
+		return err == nil && next.Confirm(t.Context()) == nil
+	})
+	if tenure.Confirm(t.Context()) == nil {
+		t.Error("the old tenure came back to life")
+	}
+}
+
+func TestReadRefusesAnOffsetBeyondTheEnd(t *testing.T) {
+	t.Parallel()
+	d := servicetest.NewEmbedded(t, 1)
+	d.Send(d.Updates(5)...)
+	_, tenure := own(t, d)
+	_, err := tenure.Read(t.Context(), map[string]map[int32]kgo.EpochOffset{d.Input: {0: {Offset: 6, Epoch: -1}}})
+	if err == nil || !strings.Contains(err.Error(), "lost its records from offset 5 on") {
+		t.Errorf("got %v, want the truncation", err)
+	}
+}
+
+// The client itself would start the partition at its oldest record.
+func TestAnAddedPartitionThatHasLostRecordsIsNotSkipped(t *testing.T) {
+	t.Parallel()
+	d := servicetest.NewEmbedded(t, 1)
+	_, tenure := own(t, d)
+	reader, err := tenure.Read(t.Context(), nil)
+	must(t, err)
+	defer reader.Close()
+
+	rebalance := d.Embedded.Kafka().Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.JoinGroup}, Err: kerr.CoordinatorLoadInProgress, Count: -1})
+	d.AddPartitions(1)
+	d.Send(&kgo.Record{Topic: d.Input, Partition: 1}, &kgo.Record{Topic: d.Input, Partition: 1})
+	must(t, d.Embedded.Kafka().DeleteRecords(d.Input, 1, 1))
+	rebalance.Remove()
+
+	ctx, cancel := context.WithTimeout(t.Context(), servicetest.Patience)
+	defer cancel()
+	for err == nil {
+		var fetches []consumer.Fetch
+		if fetches, err = reader.Poll(ctx); len(fetches) > 0 {
+			t.Fatalf("read on from offset %d", fetches[0].Records[0].Offset)
+		}
+	}
+	if !strings.Contains(err.Error(), "partition 1") {
+		t.Errorf("got %v, want the loss in partition 1", err)
+	}
+}

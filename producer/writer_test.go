@@ -1,0 +1,121 @@
+package producer_test
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/kafka"
+	"github.com/hopstream/hopstream/internal/servicetest"
+	"github.com/hopstream/hopstream/producer"
+	"github.com/hopstream/hopstream/schemas"
+)
+
+var must = servicetest.Must
+
+// A claimant commits from outside the group, so that only fencing can stop it.
+type claimant struct{ refusal error }
+
+func (c claimant) Confirm(context.Context) error { return c.refusal }
+func (claimant) Member() (string, int32)         { return "", -1 }
+
+type fixture struct {
+	t       *testing.T
+	config  producer.Config
+	input   string
+	retries int
+}
+
+func newFixture(t *testing.T) *fixture {
+	t.Helper()
+	d := servicetest.New(t, 1)
+	client, err := d.Dial("admin")
+	must(t, err)
+	defer client.Close()
+	f := &fixture{t: t, input: d.Input}
+	f.config = producer.Config{Name: d.Name, Dial: d.Dial, Retrying: func(error) { f.retries++ }}
+	servicetest.Eventually(t, "the topics", func() bool {
+		f.config.Topics, err = producer.EnsureTopics(t.Context(), client, d.Name+".results", d.Name+".dead-letters", d.Name+".changelog")
+		return err == nil
+	})
+	identity, err := kafka.Identify(t.Context(), client, d.Input)
+	must(t, err)
+	f.config.InputIDs = map[string][16]byte{d.Input: identity.TopicIDs[d.Input]}
+	return f
+}
+
+func (f *fixture) open() *producer.Writer {
+	f.t.Helper()
+	w, err := producer.Open(f.t.Context(), f.config, claimant{})
+	must(f.t, err)
+	f.t.Cleanup(w.Close)
+	return w
+}
+
+func (f *fixture) commit(w *producer.Writer, after producer.Anchor, frame string) (producer.Anchor, error) {
+	batch := producer.NewBatch(f.config.Topics, nil)
+	batch.AddFrame(after.Seq+1, []byte(frame))
+	offsets := map[string]map[int32]kgo.EpochOffset{f.input: {0: {Epoch: -1}}}
+	return w.Commit(f.t.Context(), &producer.Transaction{After: after, Batches: []*producer.Batch{batch}, Offsets: offsets})
+}
+
+func (f *fixture) wantChangelog(from producer.Anchor, want ...string) {
+	f.t.Helper()
+	var got []string
+	for frame, err := range f.open().Changelog(f.t.Context(), from) {
+		must(f.t, err)
+		got = append(got, string(frame.Bytes))
+	}
+	if !slices.Equal(got, want) {
+		f.t.Errorf("the changelog has %q, want %q", got, want)
+	}
+}
+
+func TestAWriterThatWasOvertakenDoesNotForkTheChangelog(t *testing.T) {
+	t.Parallel()
+	f := newFixture(t)
+	old := f.open()
+	first, err := f.commit(old, producer.Anchor{}, "first")
+	must(t, err)
+	second, err := f.commit(f.open(), first, "the new owner's")
+	must(t, err)
+	if _, err := f.commit(old, first, "the old owner's"); !errors.Is(err, kafka.ErrSuperseded) {
+		t.Errorf("got %v, want ErrSuperseded", err)
+	}
+	f.wantChangelog(producer.Anchor{}, "first", "the new owner's")
+	f.wantChangelog(second, "the new owner's")
+}
+
+func TestOnlyTheOwnerFences(t *testing.T) {
+	t.Parallel()
+	f := newFixture(t)
+	w, refusal := f.open(), errors.New("not the owner")
+	if _, err := producer.Open(t.Context(), f.config, claimant{refusal}); !errors.Is(err, refusal) {
+		t.Errorf("got %v, want the refusal", err)
+	}
+	if _, err := f.commit(w, producer.Anchor{}, "first"); err != nil || f.retries > 0 {
+		t.Errorf("the owner's commit returned %v after %d retries", err, f.retries)
+	}
+}
+
+func TestTheSafeLimitHoldsTheLongestChange(t *testing.T) {
+	id := strings.Repeat("\x01", engine.MaxIDBytes) // six bytes each in JSON
+	label := engine.Value{Valid: true, Label: id}
+	result := schemas.Result{Version: 1, Changes: []engine.Change{{Analysis: "rings", Vertex: id, Old: label, New: label, Via: id}}}
+	encoder, err := schemas.NewResultEncoder(t.Context(), schemas.JSON, nil, "results")
+	must(t, err)
+	add := func(limit int) error {
+		batch := producer.NewBatch(producer.Topics{Results: producer.Topic{MaxBytes: limit}}, encoder)
+		_, err := batch.AddResult(&result, &kgo.Record{Key: make([]byte, limit/3)})
+		return err
+	}
+	must(t, add(producer.SafeResultBytes))
+	if err := add(4096); err == nil || !strings.Contains(err.Error(), "raise its max.message.bytes") {
+		t.Errorf("got %v, want the remedy", err)
+	}
+}
