@@ -1,0 +1,132 @@
+package bench
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/engine/algorithm"
+)
+
+// MaxSessions is the most sessions that a run can have.
+const MaxSessions = 4096
+
+// Options describe a run of the engine benchmark.
+type Options struct {
+	// Algorithms run together on one graph. The first gives Reached and ValueSum.
+	Algorithms     []string
+	Sessions       int
+	Workers        int
+	IndexThreshold int
+	// Loading, if set, is told of each further number of edges loaded.
+	Loading func(edges int)
+}
+
+// A Report is the outcome of a run.
+type Report struct {
+	UpdatesPerSecond float64 `json:"updates_per_second"`
+	P999Millis       float64 `json:"p999_ms"`
+	UnsafeShare      float64 `json:"unsafe_share"`
+	LoadSeconds      float64 `json:"load_seconds"`
+	BytesPerEdge     float64 `json:"bytes_per_edge"`
+	Reached          int     `json:"reached"`
+	ValueSum         float64 `json:"value_sum"`
+}
+
+// Engine runs the paper's workload on a graph, with the scheduler, the history
+// store and the change lists on.
+func Engine(ctx context.Context, edges []Edge, options Options) (Report, error) {
+	w := newWorkload(edges)
+	if w.loaded == 0 {
+		return Report{}, errors.New("the graph has fewer than 2 edges; give it more")
+	}
+	config, err := engineConfig(options)
+	if err != nil {
+		return Report{}, err
+	}
+	var report Report
+	start := time.Now()
+	g, err := load(ctx, w, config, options.Loading)
+	if err != nil {
+		return Report{}, err
+	}
+	defer g.Close()
+	report.LoadSeconds = time.Since(start).Seconds()
+
+	peakOfLoad, before := peakResidentBytes(), liveHeapBytes()
+	s, err := newStream(g, w, options.Sessions)
+	if err != nil {
+		return Report{}, err
+	}
+	prepared := liveHeapBytes() - before
+	if err := s.run(ctx, &report); err != nil {
+		return Report{}, err
+	}
+	peak := max(peakOfLoad, peakResidentBytes()-prepared)
+	report.BytesPerEdge = float64(peak-int64(len(edges))*edgeBytes) / float64(w.loaded)
+	return report, summarize(g, options.Algorithms[0], w.vertices(), &report)
+}
+
+func engineConfig(options Options) (engine.Config, error) {
+	config := engine.Config{Workers: options.Workers, IndexThreshold: options.IndexThreshold}
+	for _, name := range options.Algorithms {
+		a, ok := algorithm.ByName(name)
+		if !ok {
+			return config, fmt.Errorf("there is no algorithm %q", name)
+		}
+		analysis := engine.Analysis{Name: name, Algorithm: a}
+		if a != (algorithm.WCC{}) {
+			analysis.Roots = rootSet
+		}
+		config.Analyses = append(config.Analyses, analysis)
+	}
+	return config, nil
+}
+
+func load(ctx context.Context, w *workload, config engine.Config, progress func(int)) (*engine.Graph, error) {
+	loader, err := engine.NewLoader(config)
+	if err != nil {
+		return nil, err
+	}
+	defer loader.Close()
+	if err := loader.Load([]engine.Update{{Op: engine.Mark, Vertex: root, Set: rootSet}}); err != nil {
+		return nil, err
+	}
+	steps := make([]step, 0, 16384)
+	for rest := w.edges[:w.loaded]; len(rest) > 0; rest = rest[len(steps):] {
+		steps = steps[:min(cap(steps), len(rest))]
+		for i := range steps {
+			steps[i] = step{engine.InsEdge, rest[i]}
+		}
+		if err := errors.Join(ctx.Err(), loader.Load(w.render(steps))); err != nil {
+			return nil, err
+		}
+		if progress != nil {
+			progress(len(steps))
+		}
+	}
+	return loader.Finish(), nil
+}
+
+// summarize reads the final values, for comparing with another program's.
+func summarize(g *engine.Graph, analysis string, vertices []string, report *Report) error {
+	reader := g.NewReader()
+	defer reader.Close()
+	for _, vertex := range vertices {
+		value, err := reader.Value(g.Version(), analysis, vertex)
+		if err != nil {
+			return err
+		}
+		// The root is the oldest vertex, so its component bears its name.
+		if value.Valid && (value.Label == "" || value.Label == root) {
+			report.Reached++
+		}
+		if !math.IsInf(value.Number, 0) {
+			report.ValueSum += value.Number
+		}
+	}
+	return nil
+}
