@@ -63,9 +63,11 @@ configuration, 3 when files were read to the end and some records rejected.`,
 	}
 	a.addLogFlags(root)
 	root.AddCommand(
+		newDemoCommand(a),
 		newReplayCommand(a),
 		newSendCommand(a),
 		newTailCommand(a),
+		newBenchCommand(a),
 	)
 	return root
 }
