@@ -15,9 +15,9 @@ import (
 )
 
 const (
-	maxContacts        = 9
-	maxBehindAContact  = 2
-	maxShownIDBytes    = 48
+	maxContacts       = 9
+	maxBehindAContact = 2
+	maxShownIDBytes   = 48
 )
 
 // Print writes the report as one screen.

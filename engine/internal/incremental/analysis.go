@@ -8,6 +8,8 @@
 package incremental
 
 import (
+	"math"
+
 	"github.com/hopstream/hopstream/engine/algorithm"
 	"github.com/hopstream/hopstream/engine/internal/graph"
 	"github.com/hopstream/hopstream/engine/internal/slab"
@@ -31,17 +33,13 @@ type Delta struct {
 // A node is 32 bytes, so one cache miss reads it.
 type node struct {
 	State
-	flags flags
+	// depth orders the vertices of one value: it is at least that of a parent
+	// with the same value.
+	depth    uint32
+	standing standing
+	touched  bool // in deltas
+	ranked   bool // has a ranking
 }
-
-type flags uint8
-
-const (
-	touched  flags = 1 << iota // in deltas
-	orphaned                   // has lost its parent, and awaits trimming
-	grounded                   // known to be clear of every orphan
-	hanging                    // was found to descend from an orphan
-)
 
 // Config describes an analysis.
 type Config struct {
@@ -65,7 +63,8 @@ type Analysis struct {
 	nodes     slab.Array[node]
 	limit     uint32 // the nodes below it are initialised
 
-	deltas []Delta
+	deltas   []Delta
+	rankings map[uint32]*ranking
 	trimming
 	spreading
 }
@@ -74,6 +73,7 @@ type Analysis struct {
 func New(config Config) *Analysis {
 	a := &Analysis{Config: config, kernel: kernelFor(config.Algorithm), unreached: config.Algorithm.Unreached()}
 	a.waiting.algorithm = config.Algorithm
+	a.rankings = map[uint32]*ranking{}
 	a.offers = make([]offerBuffer, config.Workers.Size())
 	a.Grow(1)
 	return a
@@ -103,12 +103,17 @@ func (a *Analysis) Prefetch(src, dst uint32) {
 func (a *Analysis) Inserted(src, dst uint32, weight float64) (unsafe bool) {
 	for _, d := range a.Directions {
 		from, to := ends(d, src, dst)
-		if next, better := a.kernel.relax(a.nodes.At(from).Value, weight, a.nodes.At(to).Value); better {
+		n := a.nodes.At(to)
+		next, better := a.kernel.relax(a.nodes.At(from).Value, weight, n.Value)
+		if n.ranked {
+			a.rank(offer{next, weight, from, to})
+		}
+		if better {
 			a.adopt(offer{next, weight, from, to})
-			return true
+			unsafe = true
 		}
 	}
-	return false
+	return unsafe
 }
 
 // Deleted classifies a deleted edge, and reports whether it is unsafe.
@@ -162,10 +167,11 @@ func (a *Analysis) Redescribed(v uint32) (unsafe bool) {
 // Removing takes note that v has been deleted, while it still has its edges,
 // and reports whether that is unsafe. They must be gone before Repair.
 func (a *Analysis) Removing(v uint32) (unsafe bool) {
+	a.dropRanking(v)
 	if !a.Reached(a.State(v)) {
 		return false
 	}
-	a.cut = a.nodes.At(v).Value
+	a.cut = *a.nodes.At(v)
 	a.invalidate(v)
 	return true
 }
@@ -178,14 +184,13 @@ func (a *Analysis) Repair() {
 
 // ComputeAll computes every value of a new analysis, and records no deltas.
 func (a *Analysis) ComputeAll() {
-	// To touch, a vertex with this flag is already recorded.
 	for v := range a.limit {
-		a.nodes.At(v).flags |= touched
+		a.nodes.At(v).touched = true // as if it were recorded already
 		a.Redescribed(v)
 	}
 	a.spread()
 	for v := range a.limit {
-		a.nodes.At(v).flags &^= touched
+		a.nodes.At(v).touched = false
 	}
 	a.waiting.entries, a.frontier, a.next = nil, nil, nil
 	clear(a.offers)
@@ -197,7 +202,7 @@ func (a *Analysis) TakeDeltas() []Delta {
 	net := a.deltas[:0]
 	for _, d := range a.deltas {
 		n := a.nodes.At(d.Vertex)
-		n.flags &^= touched
+		n.touched = false
 		if d.New = n.State; d.New != d.Old {
 			net = append(net, d)
 		}
@@ -216,8 +221,8 @@ func (a *Analysis) ownValue(v uint32) float64 {
 // touch returns the node of v, for changing.
 func (a *Analysis) touch(v uint32) *node {
 	n := a.nodes.At(v)
-	if n.flags&touched == 0 {
-		n.flags |= touched
+	if !n.touched {
+		n.touched = true
 		a.deltas = append(a.deltas, Delta{Vertex: v, Old: n.State})
 	}
 	return n
@@ -231,15 +236,16 @@ type offer struct {
 
 // attach takes an offer.
 func (a *Analysis) attach(o offer) {
-	origin := o.to
+	n := a.touch(o.to)
+	n.State, n.depth = State{o.value, o.weight, o.from, o.to}, 0
 	if o.from != graph.None {
-		origin = a.nodes.At(o.from).Origin
+		parent := a.nodes.At(o.from)
+		n.Origin, n.depth = parent.Origin, min(parent.depth, math.MaxUint32-1)+1
 	}
-	a.touch(o.to).State = State{o.value, o.weight, o.from, origin}
 }
 
 // adopt takes an offer that the vertex's neighbours have yet to hear of.
 func (a *Analysis) adopt(o offer) {
 	a.attach(o)
-	a.waiting.push(o.to, o.value)
+	a.waiting.push(o.value, o.to)
 }

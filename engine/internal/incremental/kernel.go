@@ -17,7 +17,7 @@ type kernel interface {
 	algorithm.Algorithm
 	// relax returns what an edge offers, and whether that beats the current value.
 	relax(source, weight, current float64) (next float64, better bool)
-	// push appends the offers that would improve a neighbour.
+	// push appends the offers that would improve a neighbour, or join its ranking.
 	push(nodes *slab.Array[node], s span, value float64, offers []offer) []offer
 	// skipToEqual drops the edges before the first that offers exactly this value.
 	skipToEqual(nodes *slab.Array[node], edges []graph.Edge, value float64) []graph.Edge

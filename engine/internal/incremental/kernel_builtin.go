@@ -23,7 +23,7 @@ func (k bfsKernel) push(nodes *slab.Array[node], s span, value float64, offers [
 		if e.Neighbor == graph.None {
 			continue
 		}
-		if next := k.GenNext(e.Weight, value); k.NeedUpd(nodes.At(e.Neighbor).Value, next) {
+		if n, next := nodes.At(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
 			offers = append(offers, offer{next, e.Weight, s.from, e.Neighbor})
 		}
 	}
@@ -77,7 +77,7 @@ func (k ssspKernel) push(nodes *slab.Array[node], s span, value float64, offers 
 		if e.Neighbor == graph.None {
 			continue
 		}
-		if next := k.GenNext(e.Weight, value); k.NeedUpd(nodes.At(e.Neighbor).Value, next) {
+		if n, next := nodes.At(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
 			offers = append(offers, offer{next, e.Weight, s.from, e.Neighbor})
 		}
 	}
@@ -131,7 +131,7 @@ func (k sswpKernel) push(nodes *slab.Array[node], s span, value float64, offers 
 		if e.Neighbor == graph.None {
 			continue
 		}
-		if next := k.GenNext(e.Weight, value); k.NeedUpd(nodes.At(e.Neighbor).Value, next) {
+		if n, next := nodes.At(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
 			offers = append(offers, offer{next, e.Weight, s.from, e.Neighbor})
 		}
 	}
@@ -185,7 +185,7 @@ func (k wccKernel) push(nodes *slab.Array[node], s span, value float64, offers [
 		if e.Neighbor == graph.None {
 			continue
 		}
-		if next := k.GenNext(e.Weight, value); k.NeedUpd(nodes.At(e.Neighbor).Value, next) {
+		if n, next := nodes.At(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
 			offers = append(offers, offer{next, e.Weight, s.from, e.Neighbor})
 		}
 	}

@@ -21,7 +21,7 @@ func (k generalKernel) push(nodes *slab.Array[node], s span, value float64, offe
 		if e.Neighbor == graph.None {
 			continue
 		}
-		if next := k.GenNext(e.Weight, value); k.NeedUpd(nodes.At(e.Neighbor).Value, next) {
+		if n, next := nodes.At(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
 			offers = append(offers, offer{next, e.Weight, s.from, e.Neighbor})
 		}
 	}

@@ -6,10 +6,10 @@ import (
 
 // spreading is the working state of spread.
 type spreading struct {
-	waiting  heap     // improved vertices that have not told their neighbours
-	level    float64  // the value of every vertex in the frontier
-	frontier []uint32 // the active set
-	next     []uint32 // improved to this same level
+	waiting  heap[uint32] // improved vertices that have not told their neighbours
+	level    float64      // the value of every vertex in the frontier
+	frontier []uint32     // the active set
+	next     []uint32     // improved to this same level
 	offers   []offerBuffer
 	spans    []span
 	active   []uint64 // the frontier as a bitmap, during a pull
@@ -60,7 +60,7 @@ func (a *Analysis) nextFrontier() bool {
 	a.frontier, a.next = a.next, a.frontier[:0]
 	for a.waiting.len() > 0 && (len(a.frontier) == 0 || a.waiting.best() == a.level) {
 		// A vertex that was improved again is in the heap more than once.
-		if v, value := a.waiting.pop(); a.nodes.At(v).Value == value {
+		if value, v := a.waiting.pop(); a.nodes.At(v).Value == value {
 			a.frontier, a.level = append(a.frontier, v), value
 		}
 	}
@@ -152,6 +152,9 @@ func (a *Analysis) pushByEdges(wave []uint32) {
 func (a *Analysis) pull() {
 	const idsPerTask = 1024
 	a.Graph.SettleAll()
+	for v := range a.rankings {
+		a.dropRanking(v) // it would miss the offers that lose
+	}
 	a.active = append(a.active[:0], make([]uint64, tasks(int(a.limit), 64))...)
 	for _, v := range a.frontier {
 		a.active[v/64] |= 1 << (v % 64)
@@ -185,8 +188,12 @@ func (a *Analysis) takeAllOffers() {
 
 func (a *Analysis) takeOffers(buffer *offerBuffer) {
 	for _, o := range buffer.offers {
+		n := a.nodes.At(o.to)
+		if n.ranked {
+			a.rank(o)
+		}
 		switch {
-		case !a.kernel.NeedUpd(a.nodes.At(o.to).Value, o.value): // outbid meanwhile
+		case !a.kernel.NeedUpd(n.Value, o.value):
 		case o.value == a.level:
 			a.attach(o)
 			a.next = append(a.next, o.to)

@@ -4,20 +4,30 @@ import "github.com/hopstream/hopstream/engine/internal/graph"
 
 // trimming is the working state of trim.
 type trimming struct {
-	cut     float64  // the old value at the top of the subtree that was cut off
+	cut     node     // the top of the subtree that was cut off, as it was
 	orphans []uint32 // in the order found, so parents come before children
 	invalid []uint32 // have lost their value
-	judged  []uint32 // flagged grounded or hanging
+	judged  []uint32 // were found grounded or hanging
 }
+
+// standing is what trim knows of a vertex.
+type standing uint8
+
+const (
+	unknown  standing = iota
+	orphaned          // has lost its parent
+	hanging           // was found to descend from an orphan
+	grounded          // is sure to keep its value
+)
 
 // orphan cuts v, and so its subtree, off the tree.
 func (a *Analysis) orphan(v uint32) {
-	a.cut = a.nodes.At(v).Value
+	a.cut = *a.nodes.At(v)
 	a.enlist(v)
 }
 
 func (a *Analysis) enlist(orphan uint32) {
-	a.nodes.At(orphan).flags |= orphaned
+	a.nodes.At(orphan).standing = orphaned
 	a.orphans = append(a.orphans, orphan)
 }
 
@@ -26,16 +36,17 @@ func (a *Analysis) enlist(orphan uint32) {
 // start again from the best that their remaining neighbours offer.
 func (a *Analysis) trim() {
 	for i := 0; i < len(a.orphans); i++ { //nolint:intrange // the loop adds orphans
-		v := a.orphans[i]
-		if o, ok := a.equalOffer(v); ok {
-			a.attach(o)
-			a.nodes.At(v).flags |= grounded
+		if o, ok := a.equalOffer(a.orphans[i]); ok {
+			a.rescue(o)
 		} else {
-			a.invalidate(v)
+			a.invalidate(a.orphans[i])
 		}
 	}
-	a.unflag(a.orphans)
-	a.unflag(a.judged)
+	for _, vertices := range [...][]uint32{a.orphans, a.judged} {
+		for _, v := range vertices {
+			a.nodes.At(v).standing = unknown
+		}
+	}
 	for _, v := range a.invalid {
 		if o := a.bestOffer(v); o.value != a.unreached {
 			a.adopt(o)
@@ -44,9 +55,15 @@ func (a *Analysis) trim() {
 	a.orphans, a.invalid, a.judged = a.orphans[:0], a.invalid[:0], a.judged[:0]
 }
 
-func (a *Analysis) unflag(vertices []uint32) {
-	for _, v := range vertices {
-		a.nodes.At(v).flags &= touched
+// rescue gives an orphan a new parent. Its depth must not rise, as that of its
+// subtree would have to, so its new ancestors' depths are lowered instead.
+func (a *Analysis) rescue(o offer) {
+	n := a.nodes.At(o.to)
+	depth := n.depth
+	a.attach(o)
+	n.depth, n.standing = min(n.depth, depth), grounded
+	for above := a.nodes.At(o.from); above.Value == o.value && above.depth > depth; above = a.nodes.At(above.Parent) {
+		above.depth = depth
 	}
 }
 
@@ -58,7 +75,7 @@ func (a *Analysis) invalidate(v uint32) {
 		a.Graph.Settle(d, v)
 		for i := range a.Graph.Blocks(d, v) {
 			for _, e := range a.Graph.Block(d, v, i) {
-				if n := a.nodes.At(e.Neighbor); n.Parent == v && n.flags&orphaned == 0 {
+				if n := a.nodes.At(e.Neighbor); n.Parent == v && n.standing != orphaned {
 					a.enlist(e.Neighbor)
 				}
 			}
@@ -66,55 +83,71 @@ func (a *Analysis) invalidate(v uint32) {
 	}
 }
 
-// equalOffer looks for another source of the value that v has.
+// equalOffer looks for another source of the value that v has. Of a hub it
+// scans only the first block, which is enough where equal offers abound.
 func (a *Analysis) equalOffer(v uint32) (offer, bool) {
 	value := a.nodes.At(v).Value
 	if a.ownValue(v) == value {
 		return offer{value: value, to: v}, true
 	}
 	for _, d := range a.Directions {
-		a.Graph.Settle(d.Reverse(), v)
-		for i := range a.Graph.Blocks(d.Reverse(), v) {
-			edges := a.Graph.Block(d.Reverse(), v, i)
-			for edges = a.kernel.skipToEqual(&a.nodes, edges, value); len(edges) > 0; {
-				if e := edges[0]; a.isGrounded(e.Neighbor) {
-					return offer{value, e.Weight, e.Neighbor, v}, true
-				}
-				edges = a.kernel.skipToEqual(&a.nodes, edges[1:], value)
+		if a.Graph.Settle(d.Reverse(), v); a.nodes.At(v).ranked {
+			continue
+		}
+		edges := a.kernel.skipToEqual(&a.nodes, a.Graph.Block(d.Reverse(), v, 0), value)
+		for ; len(edges) > 0; edges = a.kernel.skipToEqual(&a.nodes, edges[1:], value) {
+			if e := edges[0]; a.isGrounded(e.Neighbor) {
+				return offer{value, e.Weight, e.Neighbor, v}, true
 			}
 		}
+	}
+	if a.nodes.At(v).ranked || a.isHub(v) {
+		return a.equalRanked(v, value)
 	}
 	return offer{}, false
 }
 
 // isGrounded reports whether v is sure to keep its value. Where values can be
 // equal around a cycle, an orphan's own descendant may offer it the same value,
-// so the test climbs the tree. It remembers its verdict along the way, and
-// stops at a value better than any in the cut-off subtree.
+// so the test climbs the tree, and remembers its verdict along the way.
 //
 // The verdict "hanging" is kept even if the orphan above is rescued later.
 // That may cost a recomputation, and never a wrong value.
 func (a *Analysis) isGrounded(v uint32) bool {
 	climbed := len(a.judged)
 	n := a.nodes.At(v)
-	for n.flags&^touched == 0 && n.Parent != graph.None && !a.kernel.NeedUpd(a.cut, n.Value) {
+	for n.standing == unknown && n.Parent != graph.None && !a.isAboveCut(n) {
 		a.judged = append(a.judged, v)
 		v = n.Parent
 		n = a.nodes.At(v)
 	}
 	verdict := grounded
-	if n.flags&grounded == 0 && n.flags&(orphaned|hanging) != 0 {
+	if n.standing == orphaned || n.standing == hanging {
 		verdict = hanging
 	}
 	for _, below := range a.judged[climbed:] {
-		a.nodes.At(below).flags |= verdict
+		a.nodes.At(below).standing = verdict
 	}
 	return verdict == grounded
+}
+
+// isAboveCut reports that n is too high in the tree to be in the cut-off subtree.
+func (a *Analysis) isAboveCut(n *node) bool {
+	if n.Value == a.cut.Value {
+		return n.depth < a.cut.depth
+	}
+	return a.kernel.NeedUpd(a.cut.Value, n.Value)
 }
 
 // bestOffer returns the best of v's own value and what its neighbours offer.
 func (a *Analysis) bestOffer(v uint32) offer {
 	best := offer{value: a.ownValue(v), to: v}
+	if a.nodes.At(v).ranked {
+		if o := a.bestRanked(a.rankings[v], v); a.kernel.NeedUpd(best.value, o.value) {
+			return o
+		}
+		return best
+	}
 	for _, d := range a.Directions {
 		a.Graph.Settle(d.Reverse(), v)
 		for i := range a.Graph.Blocks(d.Reverse(), v) {
