@@ -1,4 +1,4 @@
-.PHONY: build demo test
+.PHONY: build demo test test-race
 
 build:
 	CGO_ENABLED=0 go build -o bin/hopstream ./cmd/hopstream
@@ -6,5 +6,10 @@ build:
 demo: build
 	@bin/hopstream demo
 
+# Go's test cache cannot see the binary that e2e builds.
 test:
 	go test -count=1 ./...
+
+# The detector cannot see into that binary either, so e2e is left out.
+test-race:
+	go test -race $$(go list ./... | grep -v /e2e)
