@@ -19,7 +19,7 @@ type avroWalker struct {
 }
 
 func decodeAvro(payload []byte, plan *step, l *layout, fallbackTime int64) (engine.Update, error) {
-	var d draft
+	d := draft{layout: l}
 	w := avroWalker{Reader: avro.NewReader(payload)}
 	// After bad bytes the reader gives zeros, so its own error explains any other.
 	if err := w.follow(plan, &d); err != nil && w.Err() == nil {
@@ -28,7 +28,7 @@ func decodeAvro(payload []byte, plan *step, l *layout, fallbackTime int64) (engi
 	if err := w.Finish(); err != nil {
 		return engine.Update{}, errInvalidAvro(err)
 	}
-	return d.update(l, fallbackTime)
+	return d.update(fallbackTime)
 }
 
 func errInvalidAvro(cause error) error {
@@ -63,11 +63,12 @@ func (w *avroWalker) follow(s *step, d *draft) error {
 
 func (w *avroWalker) txn(item *step, d *draft) error {
 	d.values[updatesSlot].kind = listKind
+	var inner draft // outside the loop, to be allocated once
 	for left := int64(0); w.Next(&left); {
 		if w.inTxn {
 			return errNestedTxn()
 		}
-		var inner draft
+		inner = draft{layout: d.layout}
 		w.inTxn = true
 		err := w.follow(item, &inner)
 		w.inTxn = false

@@ -14,7 +14,6 @@ import (
 // A jsonWalker fills a draft from the fields that a layout names. The scanner
 // checks all the rest too: grammar, UTF-8, surrogate pairs and depth.
 type jsonWalker struct {
-	layout  *layout
 	input   bytes.Buffer // the scanner reads a Buffer in place
 	scanner jsontext.Decoder
 	texts   []byte // what the drafts' values point to
@@ -33,17 +32,17 @@ func decodeJSON(data []byte, l *layout, fallbackTime int64) (engine.Update, erro
 	}
 	w := jsonWalkers.Get().(*jsonWalker)
 	defer jsonWalkers.Put(w)
-	w.layout, w.input, w.texts = l, *bytes.NewBuffer(data), w.texts[:0]
+	w.input, w.texts = *bytes.NewBuffer(data), w.texts[:0]
 	w.scanner.Reset(&w.input, jsonOptions)
 
-	var d draft
+	d := draft{layout: l}
 	if err := w.record(&d, false); err != nil {
 		return engine.Update{}, jsonRejection(err)
 	}
 	if rest := data[w.scanner.InputOffset():]; len(bytes.TrimLeft(rest, " \t\r\n")) > 0 {
 		return engine.Update{}, reject(ReasonInvalidJSON, "%s follows the object; send one object in each record", quote(rest))
 	}
-	return d.update(l, fallbackTime)
+	return d.update(fallbackTime)
 }
 
 func jsonRejection(err error) error {
@@ -60,7 +59,7 @@ func jsonRejection(err error) error {
 // record reads the whole record, or one update of a txn.
 func (w *jsonWalker) record(d *draft, inTxn bool) error {
 	if w.scanner.PeekKind() == '{' {
-		return w.object(d, &w.layout.root, inTxn)
+		return w.object(d, &d.layout.root, inTxn)
 	}
 	raw, err := w.scanner.ReadValue()
 	if err != nil {
@@ -89,7 +88,7 @@ func (w *jsonWalker) member(d *draft, parent *pathNode, inTxn bool) error {
 	}
 	name := w.unquote(raw)
 	switch node := findMember(parent, name); {
-	case node == nil && w.layout.native:
+	case node == nil && d.layout.native:
 		return w.unknown(string(name))
 	case node != nil && node.isLeaf():
 		return w.fill(d, node.slot, inTxn)
@@ -125,7 +124,7 @@ func (w *jsonWalker) unknown(name string) error {
 func (w *jsonWalker) fill(d *draft, s slot, inTxn bool) error {
 	v := &d.values[s]
 	if v.kind != absentKind {
-		return reject(ReasonDuplicateField, "the field %q appears twice; send it once", w.layout.paths[s])
+		return reject(ReasonDuplicateField, "the field %q appears twice; send it once", d.layout.paths[s])
 	}
 	if s == updatesSlot && w.scanner.PeekKind() == '[' {
 		v.kind = listKind
@@ -156,11 +155,12 @@ func (w *jsonWalker) txn(d *draft, inTxn bool) error {
 	if _, err := w.scanner.ReadToken(); err != nil {
 		return err
 	}
+	var inner draft // outside the loop, to be allocated once
 	for w.scanner.PeekKind() != ']' {
 		if inTxn {
 			return errNestedTxn()
 		}
-		var inner draft
+		inner = draft{layout: d.layout}
 		if err := w.record(&inner, true); err != nil {
 			return err
 		}

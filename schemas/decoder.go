@@ -69,7 +69,7 @@ func (d *Decoder) plan(ctx context.Context, ref schemaRef) (*step, error) {
 		return nil, err
 	}
 	plan := compile(schema.root, d.layout)
-	d.plans.put(ref, plan)
+	d.plans.put(ref, schema, plan)
 	return plan, nil
 }
 
@@ -80,7 +80,7 @@ type Row struct{ Op, Src, Dst, Weight, Vertex, Set, Score, Time []byte }
 // DecodeRow is Decode for a row, whose columns the caller has already picked by
 // the decoder's mapping. A row with no time gets fallbackTime.
 func (d *Decoder) DecodeRow(row *Row, fallbackTime int64) (engine.Update, error) {
-	var from draft
+	from := draft{layout: d.layout}
 	for s, cell := range [...][]byte{
 		opSlot: row.Op, srcSlot: row.Src, dstSlot: row.Dst, weightSlot: row.Weight,
 		vertexSlot: row.Vertex, setSlot: row.Set, scoreSlot: row.Score, timeSlot: row.Time,
@@ -93,5 +93,5 @@ func (d *Decoder) DecodeRow(row *Row, fallbackTime int64) (engine.Update, error)
 	if string(row.Op) == engine.Txn.String() {
 		return engine.Update{}, reject(ReasonInvalidOp, "a row cannot hold a txn; write it in a file of JSON lines")
 	}
-	return from.update(d.layout, fallbackTime)
+	return from.update(fallbackTime)
 }

@@ -96,7 +96,7 @@ func (r *Registry) schema(ctx context.Context, ref schemaRef) (*writerSchema, er
 		if schema, err = r.fetch(ctx, ref); err != nil {
 			return nil, err
 		}
-		r.schemas.put(ref, schema)
+		r.schemas.put(ref, schema, schema)
 	}
 	return schema, schema.unusable
 }

@@ -136,7 +136,7 @@ func (d *ResultDecoder) native(ref schemaRef, schema *writerSchema, payload []by
 		if codec, err = goavro.NewCodec(schema.text); err != nil {
 			return nil, fmt.Errorf("the schema is malformed: %w", err)
 		}
-		d.codecs.put(ref, codec)
+		d.codecs.put(ref, schema, codec)
 	}
 	native, _, err = codec.NativeFromBinary(payload)
 	return native, err

@@ -6,6 +6,7 @@ import (
 	"math"
 	"regexp"
 	"strconv"
+	"strings"
 	"time"
 )
 
@@ -146,14 +147,8 @@ func (v *value) time(field string) (int64, error) {
 }
 
 func parseTime(text []byte) (ms int64, ok bool) {
-	const dateLength = len(time.DateOnly)
-	if len(text) > dateLength && text[len("2006")] == '-' {
-		if text[dateLength] != 'T' || text[len(text)-1] == 'z' { // RFC 3339 also allows a space and lower case
-			text = bytes.Replace(bytes.ToUpper(text), []byte(" "), []byte("T"), 1)
-		}
-		var t time.Time
-		err := t.UnmarshalText(text)
-		return t.UnixMilli(), err == nil
+	if len(text) > len(time.DateOnly) && text[len("2006")] == '-' {
+		return parseDateTime(text)
 	}
 	if ms, err := strconv.ParseInt(string(text), 10, 64); err == nil {
 		return ms, true
@@ -161,6 +156,22 @@ func parseTime(text []byte) (ms int64, ok bool) {
 	x, err := parseDecimal(text)
 	ms, ok = wholeMilliseconds(x)
 	return ms, ok && err == nil
+}
+
+// parseDateTime also takes a space for the T, lower case, and the zones that
+// Java (+0100) and PostgreSQL (+01) write.
+func parseDateTime(text []byte) (ms int64, ok bool) {
+	var t time.Time
+	if t.UnmarshalText(text) == nil {
+		return t.UnixMilli(), true
+	}
+	regular := strings.Replace(strings.ToUpper(string(text)), " ", "T", 1)
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05Z07"} {
+		if t, err := time.Parse(layout, regular); err == nil {
+			return t.UnixMilli(), true
+		}
+	}
+	return 0, false
 }
 
 func wholeMilliseconds(x float64) (int64, bool) { return int64(math.Floor(x)), math.Abs(x) < 1<<63 }
