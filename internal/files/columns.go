@@ -8,8 +8,13 @@ import (
 	"github.com/hopstream/hopstream/schemas"
 )
 
-// delimiters are tried in order. A comma comes late because other files hold it in their numbers.
-var delimiters = []byte{'\t', ';', '|', ',', spaces}
+// Delimiters are tried in order. A comma comes late because other files hold it
+// in their numbers. A header has no spaces between its names, or the title
+// "From May to June" would pass for one.
+var (
+	headerDelimiters = []byte{'\t', ';', '|', ','}
+	delimiters       = append(slices.Clip(headerDelimiters), spaces)
+)
 
 // A column is one that a mapping reads, and the cell of a row that it fills.
 type column struct {
@@ -64,9 +69,9 @@ func (cs columns) headerDelimiter(l line) (byte, bool) {
 	if _, _, numbered := cs.byNumber(); numbered {
 		return 0, false
 	}
-	for _, delimiter := range delimiters {
+	for _, delimiter := range headerDelimiters {
 		header := headerNames(splitLine(l, delimiter))
-		if len(header) > 1 && cs.missing(header) == "" && (delimiter != spaces || cs.unknown(header) == "") {
+		if len(header) > 1 && cs.missing(header) == "" {
 			return delimiter, true
 		}
 	}

@@ -56,8 +56,8 @@ func errMissingColumn(wanted columns, sample []line) error {
 	if wanted.native() {
 		remedy = "give the input an edge mapping, or pick an input that has one with TOPIC=PATH"
 	}
-	if missing == "" { // "op" alone
-		missing = "src"
+	if missing == "" {
+		return errorf("line %d: the header has no delimiter; separate its names with commas, semicolons or tabs", likeliest.number)
 	}
 	return errorf("line %d: there is no column %q among %s; %s", likeliest.number, missing, strings.Join(listed, ", "), remedy)
 }

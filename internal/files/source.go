@@ -25,9 +25,12 @@ func open(ctx context.Context, file *File, options Options) (*source, error) {
 	if err != nil {
 		return nil, errCannotOpen(file.Path, err)
 	}
-	info, err := opened.Stat()
-	mayBlock := err != nil || !info.Mode().IsRegular()
-	return &source{Closer: opened, ctx: ctx, reader: opened, options: options, mayBlock: mayBlock}, nil
+	return &source{Closer: opened, ctx: ctx, reader: opened, options: options, mayBlock: !isRegular(opened)}, nil
+}
+
+func isRegular(file *os.File) bool {
+	info, err := file.Stat()
+	return err == nil && info.Mode().IsRegular()
 }
 
 func (s *source) Read(p []byte) (n int, err error) {

@@ -46,21 +46,13 @@ func Connect(ctx context.Context, cfg config.Kafka, options ...kgo.Opt) (*Client
 func (c *Client) Ask(ctx context.Context, action string, request func(context.Context, *kadm.Client) error) error {
 	limited, cancel := context.WithTimeout(ctx, answerTimeout)
 	defer cancel()
-	// A new connection's handshake does not heed the context, so do not wait for it.
-	answer := make(chan error, 1)
-	go func() { answer <- request(limited, kadm.NewClient(c.Client)) }()
-	var err error
-	select {
-	case err = <-answer:
-	case <-limited.Done():
-		err = limited.Err()
-	}
+	err := request(limited, kadm.NewClient(c.Client))
 	switch {
 	case err == nil:
 		return nil
 	case ctx.Err() != nil:
 		return ctx.Err()
-	case errors.Is(err, context.DeadlineExceeded):
+	case limited.Err() != nil:
 		err = fmt.Errorf("no answer within %v", answerTimeout)
 	}
 	return c.Trouble(action, err)

@@ -34,7 +34,7 @@ func PrintDeadLetters(ctx context.Context, cfg *config.Config, options Options, 
 	out := bufio.NewWriter(w)
 	options.Waiting = out.Flush
 	err := DeadLetters(ctx, cfg, options, func(letter *DeadLetter) error {
-		printed := printedLetter{Source: letter.Source, Reason: letter.Reason, Message: letter.Message}
+		printed := printedLetter{Source: letter.Source, Reason: letter.Reason, Message: letter.Message, Omitted: letter.Omitted}
 		printed.Key, printed.KeyBase64 = textOrBinary(letter.Key)
 		printed.Value, printed.ValueBase64 = textOrBinary(letter.Value)
 		line, err := json.Marshal(printed, jsontext.AllowInvalidUTF8(true))
@@ -54,6 +54,7 @@ type printedLetter struct {
 	KeyBase64   []byte         `json:"key_base64,omitzero"`
 	Value       *string        `json:"value"`
 	ValueBase64 []byte         `json:"value_base64,omitzero"`
+	Omitted     string         `json:"omitted,omitzero"`
 }
 
 func textOrBinary(b []byte) (text *string, binary []byte) {

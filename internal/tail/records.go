@@ -8,6 +8,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/hopstream/hopstream/internal/config"
+	"github.com/hopstream/hopstream/producer"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -44,9 +45,11 @@ func formatOf(value []byte) schemas.Format {
 
 // A DeadLetter is an input record that was rejected.
 type DeadLetter struct {
-	Source schemas.Source
-	schemas.Rejection
-	Key, Value []byte
+	Source          schemas.Source
+	Reason, Message string
+	Key, Value      []byte
+	// Omitted lists what the topic had no room for, such as "value".
+	Omitted string
 }
 
 // DeadLetters calls visit with each committed dead letter. An error from visit
@@ -68,9 +71,11 @@ func deadLetter(r *kgo.Record) *DeadLetter {
 			Partition: int32(position(headers[schemas.HeaderErrorPartition])),
 			Offset:    position(headers[schemas.HeaderErrorOffset]),
 		},
-		Rejection: schemas.Rejection{Reason: headers[schemas.HeaderErrorReason], Message: headers[schemas.HeaderErrorMessage]},
-		Key:       r.Key,
-		Value:     r.Value,
+		Reason:  headers[schemas.HeaderErrorReason],
+		Message: headers[schemas.HeaderErrorMessage],
+		Key:     r.Key,
+		Value:   r.Value,
+		Omitted: headers[producer.HeaderOmitted],
 	}
 }
 
