@@ -93,6 +93,7 @@ func parseYAML(text []byte) (*yaml.Node, *Error) {
 
 var (
 	yamlMessage    = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)$`)
+	noBreakSpace   = []byte("\u00a0")
 	variableInFlow = regexp.MustCompile(`[\[{,][^"'\n]*\$\{`)
 )
 
@@ -106,6 +107,8 @@ func syntaxError(err error, text []byte) *Error {
 		line, remedy = lineWhere(text, func(l []byte) bool { return !utf8.Valid(l) }), "save the file as UTF-8"
 	case strings.Contains(match[2], "did not find expected ','") && variableInFlow.Match(text):
 		line, remedy = lineWhere(text, variableInFlow.Match), `inside [] or {}, put a variable in quotes: "${VAR}"`
+	case bytes.Contains(text, noBreakSpace):
+		line, remedy = lineWhere(text, func(l []byte) bool { return bytes.Contains(l, noBreakSpace) }), "replace the no-break space with a plain one"
 	case bytes.Contains(text, []byte("\n\t")):
 		line, remedy = lineWhere(text, func(l []byte) bool { return l[0] == '\t' }), "indent with spaces, not tabs"
 	}

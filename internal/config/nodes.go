@@ -106,15 +106,14 @@ func (p *parser) scalar(s setting) string {
 }
 
 var (
-	reference    = regexp.MustCompile(`\$\$\{|\$\{[^}]*\}?`)
-	wellFormed   = regexp.MustCompile(`^\$\{([A-Za-z_]\w*)\}$`)
-	escapedBrace = "$${"
+	reference  = regexp.MustCompile(`\$\$\{|\$\{[^}]*\}?`)
+	wellFormed = regexp.MustCompile(`^\$\{([A-Za-z_]\w*)\}$`)
 )
 
 // expand works on one parsed value, so a variable can never add YAML.
 func (p *parser) expand(s setting) string {
 	return reference.ReplaceAllStringFunc(s.Value, func(ref string) string {
-		if ref == escapedBrace {
+		if ref == "$${" {
 			return "${"
 		}
 		match := wellFormed.FindStringSubmatch(ref)

@@ -24,7 +24,7 @@ const (
 	maxNameLength     = 200 // leaves room for the suffixes of our topics
 	maxMarks          = 1_000_000
 	maxWorkers        = 1024
-	maxIndexThreshold = 1 << 20
+	maxIndexThreshold = 1024
 )
 
 func (p *parser) root(node *yaml.Node) {
