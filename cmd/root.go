@@ -63,6 +63,7 @@ configuration, 3 when files were read to the end and some records rejected.`,
 	}
 	a.addLogFlags(root)
 	root.AddCommand(
+		newRunCommand(a),
 		newDemoCommand(a),
 		newReplayCommand(a),
 		newSendCommand(a),
