@@ -37,7 +37,8 @@ type Config struct {
 type Group struct {
 	config  Config
 	client  *kgo.Client
-	changed chan struct{} // wakes Await
+	hangUp  context.CancelFunc // fails the client's requests
+	changed chan struct{}      // wakes Await
 
 	mu      sync.Mutex
 	owned   map[string][]int32
@@ -48,8 +49,10 @@ type Group struct {
 
 // Join begins to join the group, and keeps rejoining it until Leave.
 func Join(config Config) (*Group, error) {
-	g := &Group{config: config, changed: make(chan struct{}, 1), owned: map[string][]int32{}}
+	ctx, hangUp := context.WithCancel(context.Background())
+	g := &Group{config: config, hangUp: hangUp, changed: make(chan struct{}, 1), owned: map[string][]int32{}}
 	client, err := config.Dial("group",
+		kgo.WithContext(ctx),
 		kgo.ConsumerGroup(config.Group),
 		kgo.Balancers(soleOwner{}),
 		kgo.SessionTimeout(config.SessionTimeout),
@@ -62,6 +65,7 @@ func Join(config Config) (*Group, error) {
 		kgo.OnPartitionsLost(g.lost),
 	)
 	if err != nil {
+		hangUp()
 		return nil, fmt.Errorf("join group %q: %w", config.Group, err)
 	}
 	g.client = client
@@ -98,8 +102,10 @@ func (g *Group) Standby() bool {
 // Leave leaves the group, so that another member can take over at once. If the
 // context ends first, the group finds out when the session times out.
 func (g *Group) Leave(ctx context.Context) error {
-	defer g.client.Close()
-	return g.client.LeaveGroupContext(ctx)
+	err := g.client.LeaveGroupContext(ctx)
+	g.hangUp() // Close would wait for a join in flight, for as long as a rebalance may take
+	g.client.Close()
+	return err
 }
 
 // assigned is called once in every generation, after any revocation.

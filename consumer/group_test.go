@@ -4,6 +4,7 @@ import (
 	"context"
 	"log/slog"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -18,12 +19,18 @@ import (
 
 var must = servicetest.Must
 
-func own(t *testing.T, d *servicetest.Deployment) (*consumer.Group, *consumer.Tenure) {
+func join(t *testing.T, d *servicetest.Deployment) *consumer.Group {
 	t.Helper()
 	group, err := consumer.Join(consumer.Config{
 		Group: d.Name, Topics: []string{d.Input}, SessionTimeout: 30 * time.Second, Dial: d.Dial, Log: slog.New(slog.DiscardHandler),
 	})
 	must(t, err)
+	return group
+}
+
+func own(t *testing.T, d *servicetest.Deployment) (*consumer.Group, *consumer.Tenure) {
+	t.Helper()
+	group := join(t, d)
 	t.Cleanup(func() { must(t, group.Leave(context.Background())) })
 	tenure, err := group.Await(t.Context())
 	must(t, err)
@@ -50,6 +57,25 @@ func TestAnExpelledOwnerLosesItsTenure(t *testing.T) {
 	}
 }
 
+func TestLeaveGivesUpOnACoordinatorThatHangs(t *testing.T) {
+	t.Parallel()
+	d := servicetest.NewEmbedded(t, 1)
+	var joining, left atomic.Bool
+	d.Embedded.Kafka().ControlKey(kmsg.JoinGroup.Int16(), func(kmsg.Request) (kmsg.Response, error, bool) {
+		joining.Store(true)
+		d.Embedded.Kafka().KeepControl()
+		return nil, nil, true
+	})
+	group := join(t, d)
+	servicetest.Eventually(t, "a join", joining.Load)
+	go func() {
+		ctx, cancel := context.WithTimeout(t.Context(), time.Millisecond)
+		defer cancel()
+		left.Store(group.Leave(ctx) != nil)
+	}()
+	servicetest.Eventually(t, "Leave to give up", left.Load)
+}
+
 func TestReadRefusesAnOffsetBeyondTheEnd(t *testing.T) {
 	t.Parallel()
 	d := servicetest.NewEmbedded(t, 1)
@@ -61,7 +87,6 @@ func TestReadRefusesAnOffsetBeyondTheEnd(t *testing.T) {
 	}
 }
 
-// The client itself would start the partition at its oldest record.
 func TestAnAddedPartitionThatHasLostRecordsIsNotSkipped(t *testing.T) {
 	t.Parallel()
 	d := servicetest.NewEmbedded(t, 1)

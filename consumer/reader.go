@@ -60,8 +60,7 @@ func (t *Tenure) Read(ctx context.Context, from map[string]map[int32]kgo.EpochOf
 	return r, nil
 }
 
-// checkSpans refuses an offset that its partition does not hold, which the
-// client would move to the nearest that it does.
+// checkSpans refuses an offset that its partition does not hold, and says why.
 func (r *Reader) checkSpans(ctx context.Context, topics []string) error {
 	spans, err := kafka.Spans(ctx, r.client, topics...)
 	for topic, partitions := range spans {
@@ -128,9 +127,9 @@ func (r *Reader) Poll(ctx context.Context) ([]Fetch, error) {
 	return polled, nil
 }
 
-// advance catches a first offset that the client moved after checkSpans, or in
-// a partition added since. A gap alone proves nothing: compaction and aborted
-// transactions leave gaps too.
+// advance catches a first offset that the client has moved into range, as it
+// does for a partition too new for its metadata. A gap alone proves nothing:
+// compaction and aborted transactions leave gaps too.
 func (r *Reader) advance(f Fetch, logStart int64) error {
 	switch next, first := r.next[f.Partition], f.Records[0].Offset; {
 	case first > next && logStart > next:

@@ -5,7 +5,6 @@ package kafka
 
 import (
 	"context"
-	"log/slog"
 	"time"
 
 	"github.com/cenkalti/backoff/v5"
@@ -38,15 +37,3 @@ func (b *Backoff) Wait(ctx context.Context) error {
 
 // Reset goes back to the first delay.
 func (b *Backoff) Reset() { b.delays.Reset() }
-
-// Logger passes a client's warnings on. Its errors become warnings too: whether
-// one is fatal is for Classify to say.
-func Logger(log *slog.Logger) kgo.Logger { return logger{log} }
-
-type logger struct{ log *slog.Logger }
-
-func (logger) Level() kgo.LogLevel { return kgo.LogLevelWarn }
-
-func (l logger) Log(_ kgo.LogLevel, message string, keyvals ...any) {
-	l.log.Warn("Kafka client: "+message, keyvals...)
-}

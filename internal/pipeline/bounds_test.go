@@ -80,7 +80,7 @@ func createSmallTopics(d *servicetest.Deployment, limit string) {
 }
 
 // uncompressed makes the broker hold every record to the limit at its full size.
-var uncompressed = []kgo.Opt{kgo.ProducerBatchCompression(kgo.NoCompression())}
+var uncompressed = []kgo.Opt{kgo.ProducerBatchCompression()}
 
 func TestHugeVersionsAreSplitToSmallTopicLimits(t *testing.T) {
 	t.Parallel()

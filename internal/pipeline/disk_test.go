@@ -55,6 +55,7 @@ func TestNoOffsetIsCommittedBeforeItsFrameIsSynced(t *testing.T) {
 		d.Send(d.Updates(100)...)
 		d.AwaitNoLag()
 	}
+	d.Audit()
 	if checked.Load() < 10 {
 		t.Errorf("saw only %d offsets", checked.Load())
 	}

@@ -191,6 +191,7 @@ func TestAFormerOwnerDropsWhatItNeverCommitted(t *testing.T) {
 	})
 	d.Send(d.Updates(300)...)
 	eventually(t, "a frame that cannot be committed", network.cut.Load)
+	d.SetSessionTimeout(time.Minute)
 	second := start(t, d, Options{})
 	d.AwaitNoLag()
 
