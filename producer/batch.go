@@ -61,7 +61,7 @@ func (b *Batch) AddResult(result *schemas.Result, input *kgo.Record) (omitted bo
 	topic := b.topics.Results
 	var envelope envelope
 	if input != nil {
-		envelope.key, envelope.headers = input.Key, input.Headers
+		envelope.key, envelope.headers = input.Key, withoutSchemaID(input.Headers)
 	}
 	// With less room, a long change list would repeat a huge key for every few changes.
 	minRoom := min(schemas.MinResultBytes, topic.MaxBytes/2)
@@ -80,6 +80,16 @@ func (b *Batch) AddResult(result *schemas.Result, input *kgo.Record) (omitted bo
 		b.records = append(b.records, kgo.Record{Topic: topic.Name, Key: envelope.key, Value: part, Headers: envelope.allHeaders()})
 	}
 	return envelope.omitted != nil, nil
+}
+
+// withoutSchemaID drops the header by which a deserializer would read the
+// result with its input's schema.
+func withoutSchemaID(headers []kgo.RecordHeader) []kgo.RecordHeader {
+	isSchemaID := func(h kgo.RecordHeader) bool { return h.Key == schemas.HeaderSchemaID }
+	if !slices.ContainsFunc(headers, isSchemaID) {
+		return headers
+	}
+	return slices.DeleteFunc(slices.Clone(headers), isSchemaID)
 }
 
 // SafeResultBytes is a message limit within which every result can be written.
