@@ -92,6 +92,21 @@ func (a *app) loadConfig(path string) (*config.Config, error) {
 	return cfg, nil
 }
 
+// A flagRange is the value of a numeric flag, and what it may be.
+type flagRange struct {
+	name               string
+	value, least, most int
+}
+
+func checkRanges(flags ...flagRange) error {
+	for _, flag := range flags {
+		if flag.value < flag.least || flag.value > flag.most {
+			return usageErrorf("--%s is %d; give a number from %d to %d", flag.name, flag.value, flag.least, flag.most)
+		}
+	}
+	return nil
+}
+
 // A choice is a flag that takes one of a few words.
 type choice struct {
 	value string

@@ -56,8 +56,8 @@ configuration, files hold native updates, and the set to mark is "watchlist".
 }
 
 func (c *demoCall) run(args []string) error {
-	if c.partitions < 1 || c.partitions > maxDemoPartitions {
-		return usageErrorf("--partitions is %d; give a number from 1 to %d", c.partitions, maxDemoPartitions)
+	if err := checkRanges(flagRange{"partitions", c.partitions, 1, maxDemoPartitions}); err != nil {
+		return err
 	}
 	cfg, err := c.config()
 	if err != nil {

@@ -11,6 +11,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/hopstream/hopstream/internal/memory"
 )
 
 // version is set with -ldflags "-X github.com/hopstream/hopstream/cmd.version=v1.2.3".
@@ -20,6 +22,7 @@ var version string
 // exit status. SIGINT or SIGTERM asks the command to stop; a second one ends
 // the process at once.
 func Execute() int {
+	memory.Tune()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop)

@@ -21,6 +21,8 @@ type Options struct {
 	Sessions       int
 	Workers        int
 	IndexThreshold int
+	// Profile, if set, is the path of a CPU profile to write.
+	Profile string
 	// Loading, if set, is told of each further number of edges loaded.
 	Loading func(edges int)
 }
@@ -47,6 +49,11 @@ func Engine(ctx context.Context, edges []Edge, options Options) (Report, error) 
 	if err != nil {
 		return Report{}, err
 	}
+	stopProfile, err := startProfile(options.Profile)
+	if err != nil {
+		return Report{}, err
+	}
+	defer stopProfile()
 	var report Report
 	start := time.Now()
 	g, err := load(ctx, w, config, options.Loading)

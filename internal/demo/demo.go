@@ -17,6 +17,7 @@ import (
 
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/embedded"
+	"github.com/hopstream/hopstream/internal/kafkaclient"
 	"github.com/hopstream/hopstream/internal/pipeline"
 	"github.com/hopstream/hopstream/internal/send"
 )
@@ -133,18 +134,10 @@ func (d *Demo) drain(ctx context.Context) error {
 	if err = errors.Join(err, ends.Error()); err != nil {
 		return err
 	}
-	for tick := time.Tick(5 * time.Millisecond); ; <-tick {
-		committed, err := d.admin.FetchOffsets(ctx, d.Config.Name)
-		if err != nil {
-			return err
-		}
-		behind := false
-		ends.Each(func(end kadm.ListedOffset) {
-			offset, _ := committed.Lookup(end.Topic, end.Partition)
-			behind = behind || max(offset.At, 0) < end.Offset
-		})
-		if !behind {
-			return nil
-		}
+	offsets := map[string]map[int32]int64{}
+	for _, topic := range d.Config.InputTopics() {
+		offsets[topic] = map[int32]int64{}
 	}
+	ends.Each(func(end kadm.ListedOffset) { offsets[end.Topic][end.Partition] = end.Offset })
+	return kafkaclient.AwaitGroup(ctx, d.admin, d.Config.Name, offsets)
 }
