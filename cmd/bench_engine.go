@@ -41,7 +41,7 @@ an edge's weight is (src + dst) mod 128. Sessions are keyed by source vertex.`,
 	flags.StringVar(&b.save, "save", "", "write the graph to a `file`, as uint64 pairs")
 	flags.IntVar(&b.Sessions, "sessions", 12, "how many sessions share the updates")
 	flags.IntVar(&b.Workers, "workers", 0, "how many cores to use (default: all)")
-	flags.IntVar(&b.IndexThreshold, "index-threshold", 0, "the most edges in a list without an index (default 16)")
+	flags.IntVar(&b.IndexThreshold, "index-threshold", 0, "the most edges in a list without an index (default 8)")
 	flags.StringVar(&b.Profile, "cpu-profile", "", "write a CPU profile of the load and the updates to a `file`")
 	flags.BoolVar(&b.json, "json", false, "print one JSON object")
 	command.MarkFlagsMutuallyExclusive("graph", "scale")
@@ -63,17 +63,16 @@ func (b *engineBench) run(a *app, command *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	progress, done := a.countProgress("load", len(edges)*9/10)
-	b.Loading = progress
-	report, err := bench.Engine(command.Context(), edges, b.Options)
-	done()
+	workload := bench.NewWorkload(edges)
+	a.log.Info("measuring", "edges", workload.Edges())
+	report, err := bench.Engine(command.Context(), workload, b.Options)
 	if err != nil {
 		return err
 	}
 	if b.json {
 		return json.NewEncoder(command.OutOrStdout()).Encode(report)
 	}
-	return b.print(command.OutOrStdout(), len(edges), report)
+	return b.print(command.OutOrStdout(), workload.Edges(), report)
 }
 
 func (b *engineBench) edges(a *app) (edges []bench.Edge, err error) {

@@ -69,11 +69,17 @@ func (b *Batch) add(u *Update) {
 	default:
 		o.number = u.Score
 	}
-	if o.number == 0 {
-		o.number = 0 // -0 is equal, but would hash and print differently
-	}
+	o.number = withoutSign(o.number)
 	b.ops, b.names = append(b.ops, o), append(b.names, names)
 	for i := range o.members {
 		b.add(&u.Updates[i])
 	}
+}
+
+// withoutSign turns -0 into 0. They are equal, but hash and print differently.
+func withoutSign(number float64) float64 {
+	if number == 0 {
+		return 0
+	}
+	return number
 }

@@ -14,7 +14,7 @@ import (
 const (
 	maxWorkers            = 1024
 	maxIndexThreshold     = 1024
-	defaultIndexThreshold = 16
+	defaultIndexThreshold = 8
 	defaultLatencyTarget  = 20 * time.Millisecond
 )
 
@@ -27,7 +27,8 @@ type Config struct {
 	// unless it is behind a backlog. The default is 20 ms.
 	LatencyTarget time.Duration
 	// IndexThreshold is the most edges that an adjacency list holds without an
-	// index, up to 1024. A higher one saves memory and costs time. The default is 16.
+	// index, up to 1024. A higher one saves memory and costs time. The default is
+	// 8, and a lower one acts as that.
 	IndexThreshold int
 
 	// Tests set these, to reach on small graphs what only large ones do.

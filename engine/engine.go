@@ -21,6 +21,7 @@ import (
 	"github.com/hopstream/hopstream/engine/internal/graph"
 	"github.com/hopstream/hopstream/engine/internal/history"
 	"github.com/hopstream/hopstream/engine/internal/scheduler"
+	"github.com/hopstream/hopstream/engine/internal/slab"
 	"github.com/hopstream/hopstream/engine/internal/vertices"
 	"github.com/hopstream/hopstream/engine/internal/workers"
 )
@@ -44,6 +45,7 @@ type Graph struct {
 	readers   map[*Reader]struct{}
 	scheduler *scheduler.Scheduler
 	running   running
+	prefetch  slab.Prefetch
 }
 
 // New returns an empty graph at version 0.

@@ -3,8 +3,8 @@ package engine
 const (
 	// opsPerTurn is how far a session runs before the next one has its turn.
 	opsPerTurn = 128
-	// lookahead is how many ops ahead the values of their vertices are fetched.
-	lookahead = 8
+	// opsPerGroup is how many ops have the values of their vertices fetched together.
+	opsPerGroup = 32
 	// maxKeptChanges keeps one huge version from pinning its memory for ever.
 	maxKeptChanges = 1 << 16
 )
@@ -61,16 +61,26 @@ func (g *Graph) Step(e *Epoch) bool {
 
 func (g *Graph) takeTurn(s *submission, ops int) {
 	b := s.batch
-	for end := min(s.next+ops, len(b.ops)); s.next < end; {
-		if ahead := s.next + lookahead; ahead < len(b.ops) {
-			for _, a := range g.analyses {
-				a.Prefetch(b.ops[ahead].ids[0], b.ops[ahead].ids[1])
-			}
+	fetched, end := s.next, min(s.next+ops, len(b.ops))
+	for s.next < end {
+		if s.next >= fetched {
+			fetched = min(s.next+opsPerGroup, end)
+			g.prefetchValues(b.ops[s.next:fetched])
 		}
 		s.next = g.execute(b, s.next)
 		if unsafe := g.commit(s.session); unsafe && g.scheduler.Due() {
 			return
 		}
+	}
+}
+
+func (g *Graph) prefetchValues(ops []op) {
+	for _, a := range g.analyses {
+		for i := range ops {
+			a.Want(&g.prefetch, ops[i].ids[0])
+			a.Want(&g.prefetch, ops[i].ids[1])
+		}
+		g.prefetch.Start()
 	}
 }
 

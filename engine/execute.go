@@ -4,22 +4,22 @@ import "github.com/hopstream/hopstream/engine/internal/graph"
 
 // execute runs the update that starts at op i, and returns where the next starts.
 func (g *Graph) execute(b *Batch, i int) (next int) {
-	o := &b.ops[i]
+	o, names := &b.ops[i], &b.names[i]
 	switch o.kind {
 	case InsEdge:
-		g.insertEdge(g.ensure(b, i, 0), g.ensure(b, i, 1), o.number)
+		g.insertEdge(g.create(b, i, 0), g.create(b, i, 1), o.number)
 	case DelEdge:
 		g.deleteEdge(g.find(b, i, 0), g.find(b, i, 1), o.number)
 	case InsVertex:
-		g.ensure(b, i, 0)
+		g.create(b, i, 0)
 	case DelVertex:
 		g.deleteVertex(g.find(b, i, 0))
 	case Mark:
-		if v := g.ensure(b, i, 0); g.vertices.Mark(v, b.names[i][1], o.number) {
+		if v := g.create(b, i, 0); g.vertices.Mark(v, names[1], o.number) {
 			g.redescribe(v)
 		}
 	case Unmark:
-		if v := g.find(b, i, 0); g.vertices.Unmark(v, b.names[i][1]) {
+		if v := g.find(b, i, 0); g.vertices.Unmark(v, names[1]) {
 			g.redescribe(v)
 		}
 	case Txn:
@@ -38,13 +38,21 @@ func (g *Graph) find(b *Batch, i, end int) uint32 {
 	return g.vertices.Lookup(b.names[i][end])
 }
 
-// ensure is find, and creates the vertex if it does not exist.
-func (g *Graph) ensure(b *Batch, i, end int) uint32 {
+// create is find, and creates the vertex if it does not exist.
+func (g *Graph) create(b *Batch, i, end int) uint32 {
 	v := g.find(b, i, end)
 	if g.vertices.Exists(v) {
 		return v
 	}
-	v = g.vertices.Create(b.names[i][end], v)
+	return g.ensure(b.names[i][end], v)
+}
+
+// ensure creates a vertex unless it exists. The id is what Lookup returned for it.
+func (g *Graph) ensure(name string, v uint32) uint32 {
+	if g.vertices.Exists(v) {
+		return v
+	}
+	v = g.vertices.Create(name, v)
 	g.edges.Grow(g.vertices.Limit())
 	for _, a := range g.analyses {
 		a.Grow(g.vertices.Limit())

@@ -1,6 +1,15 @@
 package engine
 
-import "slices"
+import (
+	"fmt"
+	"slices"
+
+	"github.com/hopstream/hopstream/engine/internal/graph"
+)
+
+// updatesPerFlush is how often a load drops what it has no use for: the
+// tickets of deletions that found nothing, and the ids of deleted vertices.
+const updatesPerFlush = 1 << 15
 
 // A Loader builds a graph in bulk, and computes its analyses once at the end.
 // The values are those that applying the same updates one by one would give.
@@ -22,7 +31,6 @@ func NewLoader(config Config) (*Loader, error) {
 
 // Load applies updates, each as a version. If one is not valid, it applies none.
 func (l *Loader) Load(updates []Update) error {
-	const updatesPerFlush = 1 << 15
 	g := l.graph
 	b, err := g.Prepare(updates)
 	if err != nil {
@@ -36,6 +44,57 @@ func (l *Loader) Load(updates []Update) error {
 		}
 	}
 	return nil
+}
+
+// A NumberedEdge names its vertices by their places in a list.
+type NumberedEdge struct {
+	Src, Dst uint32
+	Weight   float64
+}
+
+// LoadGraph inserts the vertices, in order, and then the edges among them, all
+// as one version. It is several times faster than Load, as it looks each vertex
+// up once and knows how long each list will be. If anything is not valid, it
+// inserts nothing.
+func (l *Loader) LoadGraph(vertices []string, edges []NumberedEdge) error {
+	for i, e := range edges {
+		if int(max(e.Src, e.Dst)) >= len(vertices) {
+			return fmt.Errorf("edge %d: %w: there is no vertex number %d", i, ErrInvalidID, max(e.Src, e.Dst))
+		}
+		if err := checkWeight(e.Weight); err != nil {
+			return fmt.Errorf("edge %d: %w", i, err)
+		}
+	}
+	for i, name := range vertices {
+		if err := checkID("its id", name); err != nil {
+			return fmt.Errorf("vertex %d: %w", i, err)
+		}
+	}
+	g, ids := l.graph, make([]uint32, len(vertices))
+	for i, name := range vertices {
+		ids[i] = g.ensure(name, g.vertices.Lookup(name))
+	}
+	g.edges.Reserve(g.countDegrees(ids, edges))
+	for _, e := range edges {
+		g.edges.Insert(ids[e.Src], ids[e.Dst], withoutSign(e.Weight))
+	}
+	g.version++
+	return nil
+}
+
+func (g *Graph) countDegrees(ids []uint32, edges []NumberedEdge) (degrees [2][]uint32) {
+	g.workers.Each(len(degrees), func(_, d int) {
+		counts := make([]uint32, g.vertices.Limit())
+		for _, e := range edges {
+			if graph.Direction(d) == graph.Out {
+				counts[ids[e.Src]]++
+			} else {
+				counts[ids[e.Dst]]++
+			}
+		}
+		degrees[d] = counts
+	})
+	return degrees
 }
 
 // Finish computes the analyses and returns the graph. The loader is then spent.

@@ -23,8 +23,6 @@ type Options struct {
 	IndexThreshold int
 	// Profile, if set, is the path of a CPU profile to write.
 	Profile string
-	// Loading, if set, is told of each further number of edges loaded.
-	Loading func(edges int)
 }
 
 // A Report is the outcome of a run.
@@ -40,9 +38,8 @@ type Report struct {
 
 // Engine runs the paper's workload on a graph, with the scheduler, the history
 // store and the change lists on.
-func Engine(ctx context.Context, edges []Edge, options Options) (Report, error) {
-	w := newWorkload(edges)
-	if w.loaded == 0 {
+func Engine(ctx context.Context, w *Workload, options Options) (Report, error) {
+	if w.loadedEdges == 0 {
 		return Report{}, errors.New("the graph has fewer than 2 edges; give it more")
 	}
 	config, err := engineConfig(options)
@@ -55,8 +52,9 @@ func Engine(ctx context.Context, edges []Edge, options Options) (Report, error) 
 	}
 	defer stopProfile()
 	var report Report
+	input := settleMemory()
 	start := time.Now()
-	g, err := load(ctx, w, config, options.Loading)
+	g, err := load(w, config)
 	if err != nil {
 		return Report{}, err
 	}
@@ -73,8 +71,8 @@ func Engine(ctx context.Context, edges []Edge, options Options) (Report, error) 
 		return Report{}, err
 	}
 	peak := max(peakOfLoad, peakResidentBytes()-prepared)
-	report.BytesPerEdge = float64(peak-int64(len(edges))*edgeBytes) / float64(w.loaded)
-	return report, summarize(g, options.Algorithms[0], w.vertices(), &report)
+	report.BytesPerEdge = float64(peak-input) / float64(w.loadedEdges)
+	return report, summarize(g, options.Algorithms[0], w.names, &report)
 }
 
 func engineConfig(options Options) (engine.Config, error) {
@@ -93,7 +91,7 @@ func engineConfig(options Options) (engine.Config, error) {
 	return config, nil
 }
 
-func load(ctx context.Context, w *workload, config engine.Config, progress func(int)) (*engine.Graph, error) {
+func load(w *Workload, config engine.Config) (*engine.Graph, error) {
 	loader, err := engine.NewLoader(config)
 	if err != nil {
 		return nil, err
@@ -102,18 +100,8 @@ func load(ctx context.Context, w *workload, config engine.Config, progress func(
 	if err := loader.Load([]engine.Update{{Op: engine.Mark, Vertex: root, Set: rootSet}}); err != nil {
 		return nil, err
 	}
-	steps := make([]step, 0, 16384)
-	for rest := w.edges[:w.loaded]; len(rest) > 0; rest = rest[len(steps):] {
-		steps = steps[:min(cap(steps), len(rest))]
-		for i := range steps {
-			steps[i] = step{engine.InsEdge, rest[i]}
-		}
-		if err := errors.Join(ctx.Err(), loader.Load(w.render(steps))); err != nil {
-			return nil, err
-		}
-		if progress != nil {
-			progress(len(steps))
-		}
+	if err := loader.LoadGraph(w.names[:w.loadedVertices], w.edges[:w.loadedEdges]); err != nil {
+		return nil, err
 	}
 	return loader.Finish(), nil
 }

@@ -1,9 +1,19 @@
 package bench
 
 import (
+	"os"
 	"runtime"
+	"runtime/debug"
 	"syscall"
 )
+
+// settleMemory forgets what reading the input took, and returns what it still holds.
+func settleMemory() int64 {
+	debug.FreeOSMemory()
+	// Only Linux can reset the peak. Elsewhere a small graph's figure is too high.
+	_ = os.WriteFile("/proc/self/clear_refs", []byte("5"), 0)
+	return liveHeapBytes()
+}
 
 func peakResidentBytes() int64 {
 	var usage syscall.Rusage

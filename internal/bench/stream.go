@@ -33,29 +33,29 @@ type handover struct {
 	at      time.Time
 }
 
-func newStream(g *engine.Graph, w *workload, sessions int) (*stream, error) {
+func newStream(g *engine.Graph, w *Workload, sessions int) (*stream, error) {
 	s := &stream{graph: g, inFlight: make([][]handover, sessions)}
 	for range sessions {
 		s.sessions = append(s.sessions, g.NewSession())
 	}
-	bySession := make([][]step, sessions)
+	bySession := make([][]engine.Update, sessions)
 	for first := 0; first < w.streamed(); first += updatesPerRound {
 		for i := first; i < min(first+updatesPerRound, w.streamed()); i++ {
-			next := w.step(i)
-			session := next.Src % uint64(sessions)
+			next, src := w.update(i)
+			session := src % uint64(sessions)
 			bySession[session] = append(bySession[session], next)
 		}
 		var round []handover
-		for session, steps := range bySession {
-			if len(steps) == 0 {
+		for session, updates := range bySession {
+			if len(updates) == 0 {
 				continue
 			}
-			batch, err := g.Prepare(w.render(steps))
+			batch, err := g.Prepare(updates)
 			if err != nil {
 				return nil, err
 			}
-			round = append(round, handover{session: session, batch: batch, updates: len(steps)})
-			bySession[session] = steps[:0]
+			round = append(round, handover{session: session, batch: batch, updates: len(updates)})
+			bySession[session] = updates[:0]
 		}
 		s.rounds = append(s.rounds, round)
 	}

@@ -6,50 +6,38 @@ import "github.com/hopstream/hopstream/engine/internal/slab"
 // block moves into the place of one that is released. So memory follows the
 // graph's present size, whatever shapes it had before.
 type class struct {
-	slots    int
-	capacity int // the most edges that a block holds
-	indexed  bool
-	pages    []*[slab.PageLen]Edge
-	owners   []owner // of each block, in order
+	pages  []*[slab.PageLen]Edge
+	owners []owner // of each block, in order
 }
 
 // An owner names the list that a block belongs to.
 type owner struct{ vertex, bucket uint32 }
 
-var classSlots = [...]int{
-	0, 2, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 372, 512, 682, 1024, 1365, 2048, slab.PageLen,
+// classSlots are about a quarter apart, and leave little of a page unused.
+var classSlots = [classCount]uint16{
+	0, 2, 4, 8, 16, 24, 32, 40, 48, 64, 80, 96, 120, 144, 176, 224, 272, 336, 408, 512, 680, 816, 1024, 1360, 2048, slab.PageLen,
 }
 
-const (
-	classCount = uint8(len(classSlots))
-	hubClass   = 0xff
-)
+const classCount = 26
 
-func sizeClasses(indexThreshold int) (classes [classCount]class) {
-	for i, slots := range classSlots {
-		classes[i] = class{slots: slots, capacity: slots}
-		if slots > indexThreshold {
-			// Linear probing slows down sharply in a fuller block.
-			classes[i].indexed, classes[i].capacity = true, slots*4/5
-		}
+func capacity(class uint8, shape shape) int {
+	if shape == indexed {
+		return int(classSlots[class]) / groupSlots * edgesPerGroup
 	}
-	return classes
+	return int(classSlots[class])
 }
 
-func (c *class) perPage() int { return slab.PageLen / c.slots }
-
-func (s *shard) block(l list) []Edge {
-	if l.class == 0 {
-		return nil
+func (s *shard) shapeOf(class uint8) shape {
+	if int(classSlots[class]) > max(s.layout.IndexThreshold, groupSlots) {
+		return indexed
 	}
-	c := &s.classes[l.class]
-	return c.pages[l.at>>slab.PageBits][l.at%slab.PageLen:][:c.slots]
+	return plain
 }
 
 func (s *shard) listOf(o owner) *list {
-	l := s.side.lists.At(o.vertex)
-	if l.class == hubClass {
-		return &s.hubs[l.at].buckets[o.bucket]
+	l := s.lists.At(o.vertex)
+	if l.shape == isHub {
+		return &s.hubs[l.number].buckets[o.bucket]
 	}
 	return l
 }
@@ -60,34 +48,36 @@ func (s *shard) allocate(o owner, room int) list {
 	if room == 0 {
 		return list{}
 	}
-	number := uint8(1)
-	for s.classes[number].capacity < room {
-		number++
+	class := uint8(1)
+	for capacity(class, s.shapeOf(class)) < room {
+		class++
 	}
-	c := &s.classes[number]
-	page, place := len(c.owners)/c.perPage(), len(c.owners)%c.perPage()
-	if page == len(c.pages) {
+	c, slots := &s.classes[class], int(classSlots[class])
+	number, perPage := len(c.owners), slab.PageLen/slots
+	if number%perPage == 0 {
 		c.pages = append(c.pages, s.pages.Get())
 	}
 	c.owners = append(c.owners, o)
-	return list{at: uint32(page*slab.PageLen + place*c.slots), class: number}
+	first := &c.pages[len(c.pages)-1][number%perPage*slots]
+	return list{first: first, number: uint32(number), class: class, shape: s.shapeOf(class)}
 }
 
-func (s *shard) release(l list) {
+// release leaves the list empty.
+func (s *shard) release(l *list) {
 	if l.class == 0 {
 		return
 	}
 	c := &s.classes[l.class]
-	gap := int(l.at>>slab.PageBits)*c.perPage() + int(l.at%slab.PageLen)/c.slots
 	last := len(c.owners) - 1
-	if gap != last {
+	if int(l.number) != last {
 		moved := s.listOf(c.owners[last])
-		copy(s.block(l), s.block(*moved))
-		moved.at, c.owners[gap] = l.at, c.owners[last]
+		copy(l.block(), moved.block())
+		moved.first, moved.number, c.owners[l.number] = l.first, l.number, c.owners[last]
 	}
 	c.owners = c.owners[:last]
-	if last%c.perPage() == 0 {
+	if last%(slab.PageLen/int(classSlots[l.class])) == 0 {
 		s.pages.Put(c.pages[len(c.pages)-1])
 		c.pages = c.pages[:len(c.pages)-1]
 	}
+	*l = list{}
 }

@@ -155,7 +155,7 @@ func BenchmarkChurn(b *testing.B) {
 		}
 	}
 	b.Run("lists", func(b *testing.B) {
-		g := New(Layout{16, MaxBucketSize}, workers.New(1))
+		g := New(Layout{8, MaxBucketSize}, workers.New(1))
 		g.Grow(vertices + 1)
 		churn(b, func(e triple) { g.Insert(e.src, e.dst, e.weight) },
 			func(e triple) { g.Delete(e.src, e.dst, e.weight, 0) }, func() { g.Flush() })

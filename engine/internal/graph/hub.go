@@ -21,23 +21,24 @@ func (h *hub) bucketOf(k key) uint32 {
 // splitFrom returns the bucket that a later one is split off from.
 func splitFrom(bucket uint32) uint32 { return bucket &^ (1 << (bits.Len32(bucket) - 1)) }
 
-func (s *shard) becomeHub(v uint32) {
+// newHub makes the list of v the only bucket of a hub.
+func (s *shard) newHub(v uint32) *hub {
 	index := uint32(len(s.hubs))
 	if n := len(s.unused); n > 0 {
 		index, s.unused = s.unused[n-1], s.unused[:n-1]
 	} else {
 		s.hubs = append(s.hubs, hub{})
 	}
-	header := s.side.lists.At(v)
+	header := s.lists.At(v)
 	s.hubs[index] = hub{buckets: []list{*header}, size: int(header.size)}
-	*header = list{at: index, class: hubClass}
-	s.split(v, &s.hubs[index])
+	*header = list{number: index, shape: isHub}
+	return &s.hubs[index]
 }
 
 // ceaseHub makes the hub's first bucket the whole list.
 func (s *shard) ceaseHub(v uint32) {
-	header := s.side.lists.At(v)
-	index := header.at
+	header := s.lists.At(v)
+	index := header.number
 	*header = s.hubs[index].buckets[0]
 	s.hubs[index] = hub{}
 	s.unused = append(s.unused, index)
@@ -79,7 +80,7 @@ func (s *shard) split(v uint32, h *hub) {
 func (s *shard) merge(v uint32, h *hub) {
 	last := uint32(len(h.buckets) - 1)
 	target := splitFrom(last)
-	if int(h.buckets[last].size+h.buckets[target].size) > s.classes[classCount-1].capacity {
+	if int(h.buckets[last].size+h.buckets[target].size) > capacity(classCount-1, indexed) {
 		return
 	}
 	edges := s.take(&h.buckets[target], s.take(&h.buckets[last], s.scratch[:0]))

@@ -2,127 +2,110 @@ package graph
 
 import (
 	"math"
-	"math/bits"
 
 	"github.com/hopstream/hopstream/engine/internal/slab"
 )
 
 // A list is the header of a block of edges. The zero list is empty.
 type list struct {
-	at    uint32 // the block's first slot among its class's pages, or an index into hubs
-	size  uint16 // distinct edges
-	class uint8
+	first  *Edge
+	number uint32 // of the block in its class, or of the hub in its shard
+	size   uint16 // distinct edges
+	class  uint8
+	shape  shape
 }
 
-// A key tells an edge from the others of its list. The weight is part of it,
-// as one pair of accounts can have a million different amounts.
-type key struct {
-	neighbor uint32
-	weight   float64
-	hash     uint64
-}
+type shape uint8
 
-func (s *shard) key(neighbor uint32, weight float64) key {
-	hi, lo := bits.Mul64(math.Float64bits(weight)^s.seed[0], uint64(neighbor)^s.seed[1])
-	hi, lo = bits.Mul64(hi^lo, 0x9e3779b97f4a7c15)
-	return key{neighbor, weight, hi ^ lo}
-}
+const (
+	plain shape = iota
+	indexed
+	isHub
+)
 
-// home is where the search of an indexed block starts. It uses the hash's high
-// half, and a hub picks the bucket by the low half.
-func (k key) home(slots int) int { return int(k.hash >> 32 * uint64(slots) >> 32) }
+func (l *list) block() []Edge { return slab.Extend(l.first, int(classSlots[l.class])) }
 
-func following(slot, slots int) int {
-	if slot+1 == slots {
-		return 0
+// entries returns the slots that may hold an edge.
+func (l *list) entries() []Edge {
+	if l.shape == indexed {
+		return l.block()
 	}
-	return slot + 1
+	return l.block()[:l.size]
 }
 
-// locate returns the list of v, or the bucket of its hub, where k belongs.
-func (s *shard) locate(v uint32, k key) (*list, owner) {
-	l := s.side.lists.At(v)
-	if l.class != hubClass {
-		return l, owner{v, 0}
-	}
-	h := &s.hubs[l.at]
-	bucket := h.bucketOf(k)
-	return &h.buckets[bucket], owner{v, bucket}
-}
+func (l *list) capacity() int { return capacity(l.class, l.shape) }
 
-// entries returns the slots of l that may hold an edge.
-func (s *shard) entries(l list) []Edge {
-	if s.classes[l.class].indexed {
-		return s.block(l)
+// search returns the slot that holds k, or -1.
+func (l *list) search(k key) int {
+	if l.shape == indexed {
+		return lookUp(l.block(), k)
 	}
-	return s.block(l)[:l.size]
-}
-
-// search returns the slot that holds k, or else the one that would take it.
-func (s *shard) search(l list, k key) (slot int, found bool) {
-	block := s.block(l)
-	if !s.classes[l.class].indexed {
-		for i, e := range block[:l.size] {
-			if e.Neighbor == k.neighbor && e.Weight == k.weight {
-				return i, true
-			}
-		}
-		return int(l.size), false
-	}
-	for i := k.home(len(block)); ; i = following(i, len(block)) {
-		if e := &block[i]; e.Neighbor == None || (e.Neighbor == k.neighbor && e.Weight == k.weight) {
-			return i, e.Neighbor != None
+	edges := l.block()[:l.size]
+	for i := range edges {
+		if k.is(&edges[i]) {
+			return i
 		}
 	}
+	return -1
 }
 
-func (s *shard) prefetchSlot(w *write) {
-	const slotsPerLine = 4
-	k := s.key(w.neighbor, w.weight)
-	l, _ := s.locate(w.vertex, k)
-	block := s.block(*l)
-	if len(block) == 0 {
-		return
+// add puts in an edge that the list has room for, and lacks.
+func (l *list) add(k key, count uint32) {
+	if l.shape == indexed {
+		place(l.block(), k, count)
+	} else {
+		l.block()[l.size] = Edge{k.neighbor, count, k.weight}
 	}
-	first, last := 0, int(l.size)
-	if s.classes[l.class].indexed {
-		first = k.home(len(block))
-		last = first + slotsPerLine
+	l.size++
+}
+
+func (l *list) remove(k key, slot int) {
+	l.size--
+	if block := l.block(); l.shape == indexed {
+		displace(block, k, slot)
+	} else {
+		block[slot] = block[l.size]
 	}
-	for i := first; i <= last && i < len(block); i += slotsPerLine {
-		slab.Prefetch(&block[i])
+}
+
+// locate returns a header's own list, or the bucket of its hub, where k belongs.
+func (s *shard) locate(header *list, k key) (l *list, bucket uint32) {
+	if header.shape != isHub {
+		return header, 0
 	}
+	h := &s.hubs[header.number]
+	bucket = h.bucketOf(k)
+	return &h.buckets[bucket], bucket
 }
 
 func (s *shard) insert(v uint32, k key) {
-	l, owner := s.locate(v, k)
-	slot, found := s.search(*l, k)
-	switch {
-	case found:
-		if e := &s.block(*l)[slot]; e.Count < math.MaxUint32 {
+	header := s.lists.At(v)
+	l, bucket := s.locate(header, k)
+	switch slot := l.search(k); {
+	case slot >= 0:
+		if e := &l.block()[slot]; e.Count < math.MaxUint32 {
 			e.Count++
 			s.edges++
 		}
-	case int(l.size) < s.classes[l.class].capacity:
-		s.block(*l)[slot] = Edge{k.neighbor, 1, k.weight}
-		l.size++
+	case int(l.size) < l.capacity():
+		l.add(k, 1)
 		s.edges++
-		if header := s.side.lists.At(v); header != l {
-			s.hubGrew(v, &s.hubs[header.at])
+		if header != l {
+			s.hubGrew(v, &s.hubs[header.number])
 		}
 	default:
-		s.makeRoom(l, owner)
+		s.makeRoom(l, owner{v, bucket})
 		s.insert(v, k)
 	}
 }
 
 func (s *shard) makeRoom(l *list, owner owner) {
-	header := s.side.lists.At(owner.vertex)
+	header := s.lists.At(owner.vertex)
 	switch {
 	case header == l && int(l.size) > s.layout.BucketSize:
-		s.becomeHub(owner.vertex)
+		s.split(owner.vertex, s.newHub(owner.vertex))
 	case l.class == classCount-1:
-		s.split(owner.vertex, &s.hubs[header.at])
+		s.split(owner.vertex, &s.hubs[header.number])
 	default:
 		s.resize(l, owner, int(l.size)+1)
 	}
@@ -130,47 +113,27 @@ func (s *shard) makeRoom(l *list, owner owner) {
 
 // delete removes one or all of the equal edges, and reports whether there was any.
 func (s *shard) delete(v uint32, k key, all bool) bool {
-	l, owner := s.locate(v, k)
-	slot, found := s.search(*l, k)
-	if !found {
+	header := s.lists.At(v)
+	l, bucket := s.locate(header, k)
+	slot := l.search(k)
+	if slot < 0 {
 		return false
 	}
-	e := &s.block(*l)[slot]
+	e := &l.block()[slot]
 	if e.Count > 1 && !all {
 		e.Count--
 		s.edges--
 		return true
 	}
 	s.edges -= int(e.Count)
-	s.vacate(l, slot)
-	if size := int(l.size); size <= s.classes[l.class].capacity/3 {
-		s.resize(l, owner, size+size/2)
+	l.remove(k, slot)
+	if size := int(l.size); 3*size < l.capacity() {
+		s.resize(l, owner{v, bucket}, size+size/2)
 	}
-	if header := s.side.lists.At(v); header != l {
-		s.hubShrank(v, &s.hubs[header.at])
+	if header != l {
+		s.hubShrank(v, &s.hubs[header.number])
 	}
 	return true
-}
-
-// vacate closes the gap that an edge leaves. There are no tombstones, so a
-// list under endless churn is never rebuilt.
-func (s *shard) vacate(l *list, gap int) {
-	block := s.block(*l)
-	l.size--
-	if !s.classes[l.class].indexed {
-		block[gap] = block[l.size]
-		return
-	}
-	slots := len(block)
-	for i := following(gap, slots); block[i].Neighbor != None; i = following(i, slots) {
-		home := s.key(block[i].Neighbor, block[i].Weight).home(slots)
-		// An edge may move back as far as its home. Unsigned distances keep
-		// their order where the run wraps around the block's end.
-		if uint(i-home) >= uint(i-gap) {
-			block[gap], gap = block[i], i
-		}
-	}
-	block[gap] = Edge{}
 }
 
 func (s *shard) resize(l *list, owner owner, room int) {
@@ -179,13 +142,12 @@ func (s *shard) resize(l *list, owner owner, room int) {
 
 // take appends the edges of l to edges, and leaves l empty.
 func (s *shard) take(l *list, edges []Edge) []Edge {
-	for _, e := range s.entries(*l) {
+	for _, e := range l.entries() {
 		if e.Neighbor != None {
 			edges = append(edges, e)
 		}
 	}
-	s.release(*l)
-	*l = list{}
+	s.release(l)
 	s.scratch = edges
 	return edges
 }
@@ -193,19 +155,13 @@ func (s *shard) take(l *list, edges []Edge) []Edge {
 // fill gives an empty list a block for at least room edges, and puts edges in it.
 func (s *shard) fill(l *list, owner owner, edges []Edge, room int) {
 	*l = s.allocate(owner, max(room, len(edges)))
-	l.size = uint16(len(edges))
-	block := s.block(*l)
-	if !s.classes[l.class].indexed {
-		copy(block, edges)
+	if l.shape == plain {
+		l.size = uint16(copy(l.block(), edges))
 		return
 	}
-	clear(block)
+	clear(l.block())
 	for _, e := range edges {
-		i := s.key(e.Neighbor, e.Weight).home(len(block))
-		for block[i].Neighbor != None {
-			i = following(i, len(block))
-		}
-		block[i] = e
+		l.add(s.key(e.Neighbor, e.Weight), e.Count)
 	}
 }
 
@@ -216,9 +172,9 @@ func (s *shard) clear(v uint32) {
 			s.edges -= int(e.Count)
 		}
 	}
-	header := s.side.lists.At(v)
-	if header.class == hubClass {
-		buckets := s.hubs[header.at].buckets
+	header := s.lists.At(v)
+	if header.shape == isHub {
+		buckets := s.hubs[header.number].buckets
 		for i := 1; i < len(buckets); i++ {
 			drop(&buckets[i])
 		}

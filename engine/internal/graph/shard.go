@@ -1,15 +1,17 @@
 package graph
 
 import (
-	"slices"
+	"sync/atomic"
 
 	"github.com/hopstream/hopstream/engine/internal/slab"
 )
 
-// A shard owns some lists of one direction, their memory and their queued
-// writes. One goroutine at a time works on it.
+// A shard owns some lists of one direction, and their memory.
 type shard struct {
-	side    *side
+	busy atomic.Bool // while a backlog is being drained, whoever sets it may use the shard
+	_    [60]byte
+
+	lists   *slab.Array[list] // of the whole direction
 	pages   *slab.Pool[Edge]
 	layout  Layout
 	seed    [2]uint64
@@ -17,89 +19,41 @@ type shard struct {
 	hubs    []hub
 	unused  []uint32 // indexes into hubs
 
-	queue  []write
-	missed []Ticket
-	edges  int
-
-	scratch []Edge   // for rebuilding a list
-	chain   []uint32 // for settle
+	missed  []Ticket
+	edges   int
+	scratch []Edge // for rebuilding a list
 }
 
-func newShard(side *side, pages *slab.Pool[Edge], layout Layout, seed [2]uint64) *shard {
-	return &shard{side: side, pages: pages, layout: layout, seed: seed, classes: sizeClasses(layout.IndexThreshold)}
-}
-
-// A write is a queued change to one list.
-type write struct {
-	weight           float64
-	vertex, neighbor uint32
-	previous         uint32 // index in the queue of the chain's write before this one
-	ticket           Ticket
-	action           action
-}
-
-type action uint8
-
-const (
-	applied action = iota
-	insertOne
-	deleteOne
-	deleteOneOrReport
-	deleteAll
-)
-
-// chains is how many groups the vertices fall into, for settle to find their
-// writes. A group lies within one shard.
-const chains = 1 << 14
-
-// enqueue links the write into its vertex's chain. Links left over from an
-// earlier queue are never cleared: settle tells them by where they point.
-func (s *shard) enqueue(action action, v, neighbor uint32, weight float64, ticket Ticket) {
-	newest := &s.side.newest[v%chains]
-	s.queue = append(s.queue, write{weight, v, neighbor, *newest, ticket, action})
-	*newest = uint32(len(s.queue) - 1)
-}
-
-// settle applies, oldest first, the writes of v and of the rest of its chain.
-func (s *shard) settle(v uint32) {
-	s.chain = s.chain[:0]
-	for i, end := s.side.newest[v%chains], uint32(len(s.queue)); i < end; i, end = s.queue[i].previous, i {
-		if w := &s.queue[i]; w.action == applied || w.vertex%chains != v%chains {
-			break
+// drain applies and empties a queue. A write needs its list's header and then
+// the edge's slot. So while a few writes are applied, the slots of the next few
+// are on their way, and the headers of those after them.
+func (s *shard) drain(queue *[]write) {
+	const few = 8
+	writes := *queue
+	var prefetch slab.Prefetch
+	var hashes [4 * few]uint64 // a ring
+	for start := -2 * few; start < len(writes); start += few {
+		for i := start + 2*few; i < min(start+3*few, len(writes)); i++ {
+			slab.Want(&prefetch, s.lists.At(writes[i].vertex))
 		}
-		s.chain = append(s.chain, i)
-	}
-	for _, i := range slices.Backward(s.chain) {
-		w := &s.queue[i]
-		s.apply(w)
-		w.action = applied
-	}
-}
-
-// drain applies the whole queue. A write needs its list's header and then the
-// edge's slot, so both are fetched ahead and their cache misses overlap.
-func (s *shard) drain() {
-	const slotAhead, headerAhead = 8, 16
-	queue := s.queue
-	if len(queue) == 0 {
-		return
-	}
-	for i := -headerAhead; i < len(queue); i++ {
-		if next := i + headerAhead; next < len(queue) {
-			slab.Prefetch(s.side.lists.At(queue[next].vertex))
+		for i := max(start+few, 0); i < min(start+2*few, len(writes)); i++ {
+			w := &writes[i]
+			k := s.key(w.neighbor, w.weight)
+			hashes[i%len(hashes)] = k.hash
+			l, _ := s.locate(s.lists.At(w.vertex), k)
+			// The home group, and the index of the next. A short plain list is all there.
+			slab.WantThreeLines(&prefetch, l.first, k.home(int(classSlots[l.class]))*int(l.shape&indexed))
 		}
-		if next := i + slotAhead; next >= 0 && next < len(queue) {
-			s.prefetchSlot(&queue[next])
-		}
-		if i >= 0 {
-			s.apply(&queue[i])
+		prefetch.Start()
+		for i := max(start, 0); i < min(start+few, len(writes)); i++ {
+			w := &writes[i]
+			s.apply(w, key{w.neighbor, w.weight, hashes[i%len(hashes)]})
 		}
 	}
-	s.queue = queue[:0]
+	*queue = writes[:0]
 }
 
-func (s *shard) apply(w *write) {
-	k := s.key(w.neighbor, w.weight)
+func (s *shard) apply(w *write, k key) {
 	switch w.action {
 	case applied:
 	case insertOne:

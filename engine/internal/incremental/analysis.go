@@ -93,11 +93,8 @@ func (a *Analysis) State(v uint32) State { return a.nodes.At(v).State }
 // Reached reports whether a state has a value.
 func (a *Analysis) Reached(s State) bool { return s.Value != a.unreached }
 
-// Prefetch prepares for classifying an update to an edge between two vertices.
-func (a *Analysis) Prefetch(src, dst uint32) {
-	slab.Prefetch(a.nodes.At(src))
-	slab.Prefetch(a.nodes.At(dst))
-}
+// Want adds to a prefetch what classifying an update needs of one of its vertices.
+func (a *Analysis) Want(prefetch *slab.Prefetch, v uint32) { slab.Want(prefetch, a.nodes.At(v)) }
 
 // Inserted classifies an inserted edge, and reports whether it is unsafe.
 func (a *Analysis) Inserted(src, dst uint32, weight float64) (unsafe bool) {

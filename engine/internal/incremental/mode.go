@@ -67,5 +67,9 @@ func (a *Analysis) worthPulling(w workload) bool {
 		return a.Mode == Pull
 	}
 	const share = 4
-	return w.edges > waveEdges && share*w.edges > int(a.limit)+a.Graph.Edges()*len(a.Directions)
+	if w.edges <= waveEdges {
+		return false
+	}
+	a.Graph.SettleAll()
+	return share*w.edges > int(a.limit)+a.Graph.Edges()*len(a.Directions)
 }

@@ -75,7 +75,7 @@ type Array[T any] struct {
 }
 
 // At returns element i, which Grow must have made room for.
-func (a *Array[T]) At(i uint32) *T { return &a.pages[i>>PageBits][i%PageLen] }
+func (a *Array[T]) At(i uint32) *T { return element(a.pages[i>>PageBits], i) }
 
 // Len returns how many elements there is room for.
 func (a *Array[T]) Len() int { return len(a.pages) * PageLen }
@@ -87,5 +87,12 @@ func (a *Array[T]) Grow(n int) {
 	}
 }
 
-// Prefetch starts loading the cache line at p, and does not wait for it.
-func Prefetch[T any](p *T) { prefetch(unsafe.Pointer(p)) }
+// Extend returns the n elements from first on, which must lie in one page. It
+// lets a header do with a third of a slice's size.
+func Extend[T any](first *T, n int) []T { return unsafe.Slice(first, n) }
+
+// element is &page[i%PageLen] without Go's check for nil, which reads the
+// page's first byte. That is a second cache miss, and halved the throughput.
+func element[T any](page *[PageLen]T, i uint32) *T {
+	return (*T)(unsafe.Add(unsafe.Pointer(page), uintptr(i%PageLen)*unsafe.Sizeof(page[0])))
+}

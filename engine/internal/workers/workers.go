@@ -13,7 +13,7 @@ type Pool struct {
 	helpers pond.Pool
 }
 
-// New returns a pool of size workers, the caller of Each being one of them.
+// New returns a pool of size workers, the caller being one of them.
 func New(size int) *Pool {
 	// A swallowed panic would leave a half-changed graph running.
 	return &Pool{size: size, helpers: pond.NewPool(max(1, size-1), pond.WithoutPanicRecovery())}
@@ -22,39 +22,39 @@ func New(size int) *Pool {
 // Size returns the number of workers.
 func (p *Pool) Size() int { return p.size }
 
-// Close waits for the helpers to exit. Each then runs on its caller alone.
+// Close waits for the helpers to exit. Tasks then run on their caller alone.
 func (p *Pool) Close() { p.helpers.StopAndWait() }
 
 // Each calls task for every i below n, and returns when all calls have. Calls
 // that overlap have different values of worker, each below Size.
-//
-// The caller works too and never waits for a helper to start, so a busy
-// machine costs the speed-up and no more.
 func (p *Pool) Each(n int, task func(worker, i int)) {
-	if p.size == 1 || n <= 1 {
-		for i := range n {
-			task(0, i)
-		}
-		return
+	if n == 1 {
+		task(0, 0)
+	} else if n > 1 {
+		p.Start(n, task).Finish()
 	}
-	b := &burst{task: task, size: int64(n), finished: make(chan struct{})}
-	for worker := 1; worker < min(p.size, n); worker++ {
+}
+
+// Start is Each, but leaves the helpers to begin while the caller goes on.
+func (p *Pool) Start(n int, task func(worker, i int)) *Burst {
+	b := &Burst{task: task, size: int64(n), finished: make(chan struct{})}
+	for worker := 1; worker < min(p.size, n+1); worker++ {
 		if p.helpers.Go(func() { b.work(worker) }) != nil {
 			break // closed
 		}
 	}
-	b.work(0)
-	b.wait()
+	return b
 }
 
-type burst struct {
+// A Burst is tasks that have been started.
+type Burst struct {
 	task          func(worker, i int)
 	size          int64
 	claimed, done atomic.Int64
 	finished      chan struct{}
 }
 
-func (b *burst) work(worker int) {
+func (b *Burst) work(worker int) {
 	for i := b.claimed.Add(1); i <= b.size; i = b.claimed.Add(1) {
 		b.task(worker, int(i-1))
 		if b.done.Add(1) == b.size {
@@ -63,9 +63,12 @@ func (b *burst) work(worker int) {
 	}
 }
 
-// wait spins for some tens of microseconds first: the last task is usually
-// about to end, and sleeping would move the caller to a core with a cold cache.
-func (b *burst) wait() {
+// Finish runs the tasks that no helper has taken, and waits for the others. It
+// never waits for a helper to start, so a busy machine costs only the speed-up.
+func (b *Burst) Finish() {
+	b.work(0)
+	// The last task is usually about to end, and sleeping would move the caller
+	// to a core with a cold cache. So spin for some tens of microseconds first.
 	const spins = 1 << 17
 	for range spins {
 		if b.done.Load() == b.size {
