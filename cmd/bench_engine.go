@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -40,8 +39,8 @@ an edge's weight is (src + dst) mod 128. Sessions are keyed by source vertex.`,
 	flags.IntVar(&b.scale, "scale", 20, "generate a Graph500 graph of 2^`N` vertices, with 16 edges each")
 	flags.StringVar(&b.save, "save", "", "write the graph to a `file`, as uint64 pairs")
 	flags.IntVar(&b.Sessions, "sessions", 12, "how many sessions share the updates")
-	flags.IntVar(&b.Workers, "workers", 0, "how many cores to use (default: all)")
-	flags.IntVar(&b.IndexThreshold, "index-threshold", 0, "the most edges in a list without an index (default 8)")
+	flags.IntVar(&b.Config.Workers, "workers", 0, "how many cores to use (default: all)")
+	flags.IntVar(&b.Config.IndexThreshold, "index-threshold", 0, "the most edges in a list without an index (default 8)")
 	flags.StringVar(&b.Profile, "cpu-profile", "", "write a CPU profile of the load and the updates to a `file`")
 	flags.BoolVar(&b.json, "json", false, "print one JSON object")
 	command.MarkFlagsMutuallyExclusive("graph", "scale")
@@ -52,13 +51,13 @@ func (b *engineBench) run(a *app, command *cobra.Command) error {
 	err := checkRanges(
 		flagRange{"scale", b.scale, 1, bench.MaxScale},
 		flagRange{"sessions", b.Sessions, 1, bench.MaxSessions},
-		flagRange{"workers", b.Workers, 0, 1024},
-		flagRange{"index-threshold", b.IndexThreshold, 0, 1024},
+		flagRange{"workers", b.Config.Workers, 0, 1024},
+		flagRange{"index-threshold", b.Config.IndexThreshold, 0, 1024},
 	)
 	if err != nil {
 		return err
 	}
-	b.Algorithms = chosen[string](b.algorithm, "all")
+	b.Config.Analyses = bench.Analyses(chosen[string](b.algorithm, "all")...)
 	edges, err := b.edges(a)
 	if err != nil {
 		return err
@@ -96,7 +95,7 @@ func (b *engineBench) print(w io.Writer, edges int, r bench.Report) error {
   load        %.1f s
   memory      %.0f bytes an edge
   reached     %d vertices, whose values sum to %.0f
-`, strings.Join(b.Algorithms, ", "), edges, b.Sessions, r.UpdatesPerSecond/1e6, r.P999Millis,
+`, b.algorithm.value, edges, b.Sessions, r.UpdatesPerSecond/1e6, r.P999Millis,
 		100*r.UnsafeShare, r.LoadSeconds, r.BytesPerEdge, r.Reached, r.ValueSum)
 	return err
 }

@@ -24,7 +24,7 @@ type analysis struct {
 }
 
 // addAnalysis computes a new analysis on the graph as it stands.
-func (g *Graph) addAnalysis(definition Analysis, mode incremental.Mode) {
+func (g *Graph) addAnalysis(definition Analysis, config *Config) {
 	a := &analysis{index: len(g.analyses), name: definition.Name, roots: definition.Roots, vertices: g.vertices}
 	directions := []graph.Direction{graph.Out}
 	if _, a.labels = definition.Algorithm.(algorithm.WCC); a.labels {
@@ -32,7 +32,7 @@ func (g *Graph) addAnalysis(definition Analysis, mode incremental.Mode) {
 	}
 	a.Analysis = incremental.New(incremental.Config{
 		Algorithm: definition.Algorithm, Directions: directions, Describe: a.describe,
-		Graph: g.edges, Workers: g.workers, Mode: mode,
+		Graph: g.edges, Workers: g.workers, Mode: config.mode, TinyTasks: config.tiny,
 	})
 	a.Grow(g.vertices.Limit())
 	a.ComputeAll()

@@ -1,13 +1,18 @@
 package engine
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/hopstream/hopstream/engine/internal/slab"
+	"github.com/hopstream/hopstream/engine/internal/vertices"
+)
 
 // A Batch is a run of valid updates, ready for a [Session] of the graph that
 // prepared it. It never changes, so it may be submitted more than once.
 type Batch struct {
 	graph *Graph
 	ops   []op
-	names [][2]string // of each op: src and dst, or vertex and set
+	names []string // two for each op: src and dst, or vertex and set
 	// generation is that of the vertex table when the ids were looked up.
 	generation uint64
 }
@@ -28,25 +33,31 @@ func (g *Graph) Prepare(updates []Update) (*Batch, error) {
 	if err != nil {
 		return nil, err
 	}
-	const opsPerTask = 1024
+	const opsPerTask = 2048
 	g.mu.RLock()
 	defer g.mu.RUnlock()
 	b.generation = g.vertices.Generation()
 	g.workers.Each((len(b.ops)+opsPerTask-1)/opsPerTask, func(_, task int) {
-		for i := task * opsPerTask; i < min((task+1)*opsPerTask, len(b.ops)); i++ {
-			o := &b.ops[i]
-			o.ids[0] = g.vertices.Lookup(b.names[i][0])
-			if o.kind == InsEdge || o.kind == DelEdge {
-				o.ids[1] = g.vertices.Lookup(b.names[i][1])
-			}
-		}
+		b.lookUp(task*opsPerTask, min((task+1)*opsPerTask, len(b.ops)))
 	})
 	return b, nil
 }
 
+// lookUp finds the ids of a range of ops. That of a set's name is never used.
+func (b *Batch) lookUp(first, end int) {
+	const opsAtOnce = vertices.LookupsAtOnce / 2
+	for ; first < end; first += opsAtOnce {
+		ops := b.ops[first:min(first+opsAtOnce, end)]
+		ids := b.graph.vertices.LookupAll(b.names[2*first:][:2*len(ops)])
+		for i := range ops {
+			ops[i].ids = [2]uint32(ids[2*i:])
+		}
+	}
+}
+
 // compile returns a batch with no ids.
 func (g *Graph) compile(updates []Update) (*Batch, error) {
-	b := &Batch{graph: g, ops: make([]op, 0, len(updates)), names: make([][2]string, 0, len(updates))}
+	b := &Batch{graph: g, ops: make([]op, 0, len(updates)), names: make([]string, 0, 2*len(updates))}
 	for i := range updates {
 		if err := updates[i].Validate(); err != nil {
 			if len(updates) > 1 {
@@ -60,19 +71,18 @@ func (g *Graph) compile(updates []Update) (*Batch, error) {
 }
 
 func (b *Batch) add(u *Update) {
-	o, names := op{kind: u.Op}, [2]string{u.Vertex, u.Set}
+	first, second, number, members := u.Vertex, u.Set, u.Score, []Update(nil)
 	switch u.Op {
 	case InsEdge, DelEdge:
-		o.number, names = u.Weight, [2]string{u.Src, u.Dst}
+		first, second, number = u.Src, u.Dst, u.Weight
 	case Txn:
-		o.members = uint32(len(u.Updates))
-	default:
-		o.number = u.Score
+		members = u.Updates
 	}
-	o.number = withoutSign(o.number)
-	b.ops, b.names = append(b.ops, o), append(b.names, names)
-	for i := range o.members {
-		b.add(&u.Updates[i])
+	o := slab.Push(&b.ops)
+	o.kind, o.number, o.members = u.Op, withoutSign(number), uint32(len(members))
+	b.names = append(b.names, first, second)
+	for i := range members {
+		b.add(&members[i])
 	}
 }
 

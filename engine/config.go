@@ -33,6 +33,7 @@ type Config struct {
 
 	// Tests set these, to reach on small graphs what only large ones do.
 	mode       incremental.Mode
+	tiny       bool
 	bucketSize int
 	now        func() time.Time
 }

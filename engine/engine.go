@@ -60,10 +60,14 @@ func New(config Config) (*Graph, error) {
 // newGraph returns a graph with no analyses.
 func newGraph(config Config) *Graph {
 	pool := workers.New(config.Workers)
+	layout := graph.Layout{IndexThreshold: config.IndexThreshold, BucketSize: config.bucketSize, Backlog: graph.MaxBacklog}
+	if config.tiny {
+		layout.Backlog = 8
+	}
 	return &Graph{
 		workers:   pool,
 		vertices:  vertices.New(),
-		edges:     graph.New(graph.Layout{IndexThreshold: config.IndexThreshold, BucketSize: config.bucketSize}, pool),
+		edges:     graph.New(layout, pool),
 		history:   history.New(len(config.Analyses)),
 		readers:   map[*Reader]struct{}{},
 		scheduler: scheduler.New(config.LatencyTarget, config.now),

@@ -1,5 +1,7 @@
 package engine
 
+import "github.com/hopstream/hopstream/engine/internal/slab"
+
 const (
 	// opsPerTurn is how far a session runs before the next one has its turn.
 	opsPerTurn = 128
@@ -97,11 +99,13 @@ func (g *Graph) beginEpoch(e *Epoch) {
 func (g *Graph) commit(session *Session) (unsafe bool) {
 	r := &g.running
 	g.version++
-	receipt := Receipt{Version: g.version, Session: session, Unsafe: r.unsafe, Noop: r.opsWithEffect == 0}
+	receipt := slab.Push(&r.epoch.Receipts)
+	receipt.Version, receipt.Session, receipt.Changes = g.version, session, nil
+	receipt.Unsafe, receipt.Noop = r.unsafe, r.opsWithEffect == 0
 	if r.unsafe {
 		receipt.Changes = g.recordChanges()
 	}
-	r.epoch.Receipts, r.effects = append(r.epoch.Receipts, receipt), append(r.effects, r.opsWithEffect)
+	r.effects = append(r.effects, r.opsWithEffect)
 	r.opsWithEffect, r.unsafe = 0, false
 	return receipt.Unsafe
 }

@@ -4,7 +4,7 @@ import "github.com/hopstream/hopstream/engine/internal/graph"
 
 // execute runs the update that starts at op i, and returns where the next starts.
 func (g *Graph) execute(b *Batch, i int) (next int) {
-	o, names := &b.ops[i], &b.names[i]
+	o := &b.ops[i]
 	switch o.kind {
 	case InsEdge:
 		g.insertEdge(g.create(b, i, 0), g.create(b, i, 1), o.number)
@@ -15,11 +15,11 @@ func (g *Graph) execute(b *Batch, i int) (next int) {
 	case DelVertex:
 		g.deleteVertex(g.find(b, i, 0))
 	case Mark:
-		if v := g.create(b, i, 0); g.vertices.Mark(v, names[1], o.number) {
+		if v := g.create(b, i, 0); g.vertices.Mark(v, b.names[2*i+1], o.number) {
 			g.redescribe(v)
 		}
 	case Unmark:
-		if v := g.find(b, i, 0); g.vertices.Unmark(v, names[1]) {
+		if v := g.find(b, i, 0); g.vertices.Unmark(v, b.names[2*i+1]) {
 			g.redescribe(v)
 		}
 	case Txn:
@@ -35,7 +35,7 @@ func (g *Graph) find(b *Batch, i, end int) uint32 {
 	if id := b.ops[i].ids[end]; id != graph.None && b.generation == g.vertices.Generation() {
 		return id
 	}
-	return g.vertices.Lookup(b.names[i][end])
+	return g.vertices.Lookup(b.names[2*i+end])
 }
 
 // create is find, and creates the vertex if it does not exist.
@@ -44,7 +44,7 @@ func (g *Graph) create(b *Batch, i, end int) uint32 {
 	if g.vertices.Exists(v) {
 		return v
 	}
-	return g.ensure(b.names[i][end], v)
+	return g.ensure(b.names[2*i+end], v)
 }
 
 // ensure creates a vertex unless it exists. The id is what Lookup returned for it.
@@ -66,6 +66,7 @@ func (g *Graph) insertEdge(src, dst uint32, weight float64) {
 	g.edges.Insert(src, dst, weight)
 	for _, a := range g.analyses {
 		if a.Inserted(src, dst, weight) {
+			g.prefetchForRepair(a, src, dst)
 			g.repair(a)
 		}
 	}
@@ -79,6 +80,7 @@ func (g *Graph) deleteEdge(src, dst uint32, weight float64) {
 	g.edges.Delete(src, dst, weight, graph.Ticket(len(g.running.effects)))
 	for _, a := range g.analyses {
 		if a.Deleted(src, dst, weight) {
+			g.prefetchForRepair(a, src, dst)
 			g.repair(a)
 		}
 	}
@@ -110,6 +112,17 @@ func (g *Graph) redescribe(v uint32) {
 			g.repair(a)
 		}
 	}
+}
+
+// prefetchForRepair overlaps the cache misses of the usual unsafe update, which
+// changes only an end of its edge.
+func (g *Graph) prefetchForRepair(a *analysis, src, dst uint32) {
+	for _, v := range [...]uint32{dst, src} {
+		g.edges.WantLists(&g.prefetch, v)
+		g.vertices.Want(&g.prefetch, v)
+		g.history.Want(&g.prefetch, a.index, v)
+	}
+	g.prefetch.Start()
 }
 
 func (g *Graph) repair(a *analysis) {

@@ -12,6 +12,12 @@ func (c Config) Forced(mode incremental.Mode, bucketSize int) Config {
 	return c
 }
 
+// Tiny makes the workers share the smallest frontier, and drain every few writes.
+func (c Config) Tiny() Config {
+	c.tiny = true
+	return c
+}
+
 // WithClock replaces the scheduler's clock.
 func (c Config) WithClock(now func() time.Time) Config {
 	c.now = now

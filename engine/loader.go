@@ -104,7 +104,7 @@ func (l *Loader) Finish() *Graph {
 	g.edges.Grow(g.vertices.Limit())
 	g.edges.Flush()
 	for _, definition := range l.config.Analyses {
-		g.addAnalysis(definition, l.config.mode)
+		g.addAnalysis(definition, &l.config)
 	}
 	g.loaded = g.version
 	g.published.Store(uint64(g.version))

@@ -25,9 +25,12 @@ func TestEveryVersionMatchesTheOracle(t *testing.T) {
 				t.Run(fmt.Sprintf("%s/workers=%d/seed=%d", name, workers, seed), func(t *testing.T) {
 					t.Parallel()
 					w := newWorkload(seed)
-					config := engine.Config{Analyses: allAnalyses(), Workers: workers, IndexThreshold: 1 << w.IntN(5)}
+					config := engine.Config{Analyses: allAnalyses(), Workers: workers, IndexThreshold: 8 << w.IntN(2)}
 					// A clock that stands still keeps the interleaving a function of the seed.
 					config = config.WithClock(func() time.Time { return time.Time{} })
+					if i%3 < 2 {
+						config = config.Tiny()
+					}
 					runWorkload(t, w, config.Forced(mode, []int{1, 3, 0}[w.IntN(3)]))
 				})
 			}

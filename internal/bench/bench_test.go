@@ -33,7 +33,7 @@ func TestTheRunEndsWithTheOraclesValues(t *testing.T) {
 				want.ValueSum += value.Number
 			}
 		}
-		got, err := Engine(t.Context(), NewWorkload(edges), Options{Algorithms: []string{name}, Sessions: 12})
+		got, err := Engine(t.Context(), NewWorkload(edges), Options{Config: engine.Config{Analyses: Analyses(name)}, Sessions: 12})
 		if err != nil || got.Reached != want.Reached || got.ValueSum != want.ValueSum || want.Reached < 1000 {
 			t.Errorf("%s: got %+v, %v; want %d reached with the sum %v", name, got, err, want.Reached, want.ValueSum)
 		}

@@ -3,7 +3,6 @@ package bench
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"time"
 
@@ -16,11 +15,9 @@ const MaxSessions = 4096
 
 // Options describe a run of the engine benchmark.
 type Options struct {
-	// Algorithms run together on one graph. The first gives Reached and ValueSum.
-	Algorithms     []string
-	Sessions       int
-	Workers        int
-	IndexThreshold int
+	// Config is the engine's. Its first analysis gives Reached and ValueSum.
+	Config   engine.Config
+	Sessions int
 	// Profile, if set, is the path of a CPU profile to write.
 	Profile string
 }
@@ -42,10 +39,6 @@ func Engine(ctx context.Context, w *Workload, options Options) (Report, error) {
 	if w.loadedEdges == 0 {
 		return Report{}, errors.New("the graph has fewer than 2 edges; give it more")
 	}
-	config, err := engineConfig(options)
-	if err != nil {
-		return Report{}, err
-	}
 	stopProfile, err := startProfile(options.Profile)
 	if err != nil {
 		return Report{}, err
@@ -54,7 +47,7 @@ func Engine(ctx context.Context, w *Workload, options Options) (Report, error) {
 	var report Report
 	input := settleMemory()
 	start := time.Now()
-	g, err := load(w, config)
+	g, err := load(w, options.Config)
 	if err != nil {
 		return Report{}, err
 	}
@@ -72,23 +65,19 @@ func Engine(ctx context.Context, w *Workload, options Options) (Report, error) {
 	}
 	peak := max(peakOfLoad, peakResidentBytes()-prepared)
 	report.BytesPerEdge = float64(peak-input) / float64(w.loadedEdges)
-	return report, summarize(g, options.Algorithms[0], w.names, &report)
+	return report, summarize(g, options.Config.Analyses[0].Name, w.names, &report)
 }
 
-func engineConfig(options Options) (engine.Config, error) {
-	config := engine.Config{Workers: options.Workers, IndexThreshold: options.IndexThreshold}
-	for _, name := range options.Algorithms {
-		a, ok := algorithm.ByName(name)
-		if !ok {
-			return config, fmt.Errorf("there is no algorithm %q", name)
-		}
-		analysis := engine.Analysis{Name: name, Algorithm: a}
-		if a != (algorithm.WCC{}) {
+// Analyses returns an analysis from the root for each built-in algorithm named.
+func Analyses(names ...string) (analyses []engine.Analysis) {
+	for _, name := range names {
+		analysis := engine.Analysis{Name: name}
+		if analysis.Algorithm, _ = algorithm.ByName(name); analysis.Algorithm != (algorithm.WCC{}) {
 			analysis.Roots = rootSet
 		}
-		config.Analyses = append(config.Analyses, analysis)
+		analyses = append(analyses, analysis)
 	}
-	return config, nil
+	return analyses
 }
 
 func load(w *Workload, config engine.Config) (*engine.Graph, error) {

@@ -44,12 +44,14 @@ func (d Direction) Reverse() Direction { return d ^ 1 }
 // A Ticket tells the caller of Flush which Delete found nothing to delete.
 type Ticket uint16
 
-// Layout sets where lists change their shape.
+// Layout sets the sizes at which the graph changes its ways.
 type Layout struct {
 	// IndexThreshold is the most edges that a list holds without an index.
 	IndexThreshold int
 	// BucketSize is the mean number of edges in a hub's bucket, at most MaxBucketSize.
 	BucketSize int
+	// Backlog is how many writes gather before the workers get them, at most MaxBacklog.
+	Backlog int
 }
 
 // MaxBucketSize leaves room in a page for a bucket of four times the mean.
@@ -60,15 +62,16 @@ const MaxBucketSize = 768
 // Block may be called concurrently.
 type Graph struct {
 	// Read by the workers.
-	lists     [2]slab.Array[list] // by direction
-	shards    []*shard            // those of Out, and then those of In
-	handed    *backlog
-	pages     slab.Pool[Edge]
+	lists  [2]slab.Array[list] // by direction
+	shards []*shard            // those of Out, and then those of In
+	handed *backlog
+	pages  slab.Pool[Edge]
 
 	workers   *workers.Pool
 	draining  *workers.Burst // nil unless the workers have handed
 	drainTask func(worker, i int)
 	open      *backlog
+	backlog   int    // from Layout
 	queued    int    // writes in open
 	holding   []bool // by shard
 	held      []int
@@ -79,7 +82,7 @@ type Graph struct {
 // New returns an empty graph.
 func New(layout Layout, pool *workers.Pool) *Graph {
 	// With many more shards than workers, Settle seldom finds one of them in its way.
-	g, shardBits := &Graph{workers: pool}, min(6, 3+bits.Len(uint(pool.Size()-1)))
+	g, shardBits := &Graph{workers: pool, backlog: layout.Backlog}, min(6, 3+bits.Len(uint(pool.Size()-1)))
 	// A secret seed, so that no input can be crafted to collide.
 	seed := [2]uint64{rand.Uint64(), rand.Uint64()}
 	for i := range 2 << shardBits {

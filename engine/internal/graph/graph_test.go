@@ -84,7 +84,7 @@ func (m *model) flush(t *testing.T) {
 }
 
 func TestListsMatchAMap(t *testing.T) {
-	for _, layout := range []Layout{{1, 1}, {4, 7}, {16, 64}, {16, MaxBucketSize}, {1024, MaxBucketSize}} {
+	for _, layout := range []Layout{{1, 1, 8}, {4, 7, 100}, {16, 64, MaxBacklog}, {8, MaxBucketSize, MaxBacklog}, {1024, MaxBucketSize, 500}} {
 		t.Run(fmt.Sprint(layout), func(t *testing.T) {
 			t.Parallel()
 			// Vertices a multiple of chains apart share a chain.
@@ -118,7 +118,7 @@ func TestListsMatchAMap(t *testing.T) {
 }
 
 func TestIsolate(t *testing.T) {
-	m := newModel(t, Layout{4, 8}, 200)
+	m := newModel(t, Layout{4, 8, 16}, 200)
 	for v := uint32(1); v <= 200; v++ {
 		for _, e := range []triple{{1, v, 1}, {1, v, 1}, {v, 1, 2}, {v, 2, 3}} {
 			m.insert(e)
@@ -155,7 +155,7 @@ func BenchmarkChurn(b *testing.B) {
 		}
 	}
 	b.Run("lists", func(b *testing.B) {
-		g := New(Layout{8, MaxBucketSize}, workers.New(1))
+		g := New(Layout{8, MaxBucketSize, MaxBacklog}, workers.New(1))
 		g.Grow(vertices + 1)
 		churn(b, func(e triple) { g.Insert(e.src, e.dst, e.weight) },
 			func(e triple) { g.Delete(e.src, e.dst, e.weight, 0) }, func() { g.Flush() })

@@ -28,18 +28,18 @@ type shard struct {
 // the edge's slot. So while a few writes are applied, the slots of the next few
 // are on their way, and the headers of those after them.
 func (s *shard) drain(queue *[]write) {
-	const few = 8
+	const few, ahead = 8, 16
 	writes := *queue
 	var prefetch slab.Prefetch
-	var hashes [4 * few]uint64 // a ring
-	for start := -2 * few; start < len(writes); start += few {
-		for i := start + 2*few; i < min(start+3*few, len(writes)); i++ {
+	var hashes [32]uint64 // a ring
+	for start := -2 * ahead; start < len(writes); start += few {
+		for i := start + 2*ahead; i < min(start+2*ahead+few, len(writes)); i++ {
 			slab.Want(&prefetch, s.lists.At(writes[i].vertex))
 		}
-		for i := max(start+few, 0); i < min(start+2*few, len(writes)); i++ {
+		for i := max(start+ahead, 0); i < min(start+ahead+few, len(writes)); i++ {
 			w := &writes[i]
 			k := s.key(w.neighbor, w.weight)
-			hashes[i%len(hashes)] = k.hash
+			hashes[uint(i)%uint(len(hashes))] = k.hash
 			l, _ := s.locate(s.lists.At(w.vertex), k)
 			// The home group, and the index of the next. A short plain list is all there.
 			slab.WantThreeLines(&prefetch, l.first, k.home(int(classSlots[l.class]))*int(l.shape&indexed))
@@ -47,7 +47,7 @@ func (s *shard) drain(queue *[]write) {
 		prefetch.Start()
 		for i := max(start, 0); i < min(start+few, len(writes)); i++ {
 			w := &writes[i]
-			s.apply(w, key{w.neighbor, w.weight, hashes[i%len(hashes)]})
+			s.apply(w, key{w.neighbor, w.weight, hashes[uint(i)%uint(len(hashes))]})
 		}
 	}
 	*queue = writes[:0]

@@ -3,11 +3,13 @@ package graph
 import (
 	"runtime"
 	"slices"
+
+	"github.com/hopstream/hopstream/engine/internal/slab"
 )
 
-// writesPerBacklog is long enough to be worth waking a worker, and short enough
+// MaxBacklog is long enough to be worth waking a worker, and short enough
 // to stay in the cache.
-const writesPerBacklog = 4096
+const MaxBacklog = 4096
 
 // A write is a queued change to one list.
 type write struct {
@@ -74,19 +76,19 @@ func (g *Graph) Isolate(v uint32) {
 
 func (g *Graph) enqueue(d Direction, action action, v, neighbor uint32, weight float64, ticket Ticket) {
 	queue, newest := &g.open.queues[g.shardIndex(d, v)], &g.open.newest[d&1][v%chains]
-	previous := *newest
-	*newest = uint16(len(*queue))
-	*queue = append(*queue, write{weight, v, neighbor, previous, ticket, action})
+	w := slab.Push(queue)
+	w.weight, w.vertex, w.neighbor, w.ticket, w.action = weight, v, neighbor, ticket, action
+	w.previous, *newest = *newest, uint16(len(*queue)-1)
 }
 
 func (g *Graph) enqueued(writes int) {
-	if g.queued += writes; g.queued >= writesPerBacklog || len(g.held) > 0 {
+	if g.queued += writes; g.queued >= g.backlog || len(g.held) > 0 {
 		g.moveOn()
 	}
 }
 
 func (g *Graph) moveOn() {
-	if g.letGo(); g.queued >= writesPerBacklog {
+	if g.letGo(); g.queued >= g.backlog {
 		g.handOver()
 	}
 }
@@ -179,7 +181,7 @@ func (g *Graph) settle(b *backlog, d Direction, v uint32) {
 
 // SettleAll applies every queued write, on all workers if there are many.
 func (g *Graph) SettleAll() {
-	if g.queued >= writesPerBacklog/4 {
+	if g.queued >= g.backlog/4 {
 		g.handOver()
 	}
 	g.join()

@@ -33,11 +33,18 @@ func New(analyses int) *Log {
 }
 
 func (l *Log) at(position uint64) *Entry {
-	return &l.pages[(position-l.start)/slab.PageLen][position%slab.PageLen]
+	return slab.Element(l.pages[(position-l.start)/slab.PageLen], uint32(position))
 }
 
 // Len returns how many entries are kept.
 func (l *Log) Len() int { return int(l.end - l.start) }
+
+// Want adds to a prefetch what Append needs for a vertex.
+func (l *Log) Want(prefetch *slab.Prefetch, analysis int, vertex uint32) {
+	if newest := &l.newest[analysis]; int(vertex) < newest.Len() {
+		slab.Want(prefetch, newest.At(vertex))
+	}
+}
 
 // Append records a change. Versions must not go down.
 func (l *Log) Append(version uint64, analysis int, delta *incremental.Delta) {
@@ -46,7 +53,8 @@ func (l *Log) Append(version uint64, analysis int, delta *incremental.Delta) {
 	}
 	l.newest[analysis].Grow(int(delta.Vertex) + 1)
 	newest := l.newest[analysis].At(delta.Vertex)
-	*l.at(l.end) = Entry{version, analysis, *delta, *newest}
+	e := l.at(l.end)
+	e.Version, e.Analysis, e.Delta, e.previous = version, analysis, *delta, *newest
 	*newest = l.end
 	l.end++
 }

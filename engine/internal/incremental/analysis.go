@@ -52,6 +52,8 @@ type Config struct {
 	Workers  *workers.Pool
 	// Mode, unless it is Hybrid, overrules the classifier.
 	Mode Mode
+	// TinyTasks makes workers share even the smallest frontier, for tests.
+	TinyTasks bool
 }
 
 // An Analysis holds the values of one algorithm. The sets of vertices that it
@@ -73,6 +75,9 @@ type Analysis struct {
 func New(config Config) *Analysis {
 	a := &Analysis{Config: config, kernel: kernelFor(config.Algorithm), unreached: config.Algorithm.Unreached()}
 	a.waiting.algorithm = config.Algorithm
+	if a.perTask = normalTasks; config.TinyTasks {
+		a.perTask = taskSize{1, 1, 1}
+	}
 	a.rankings = map[uint32]*ranking{}
 	a.offers = make([]offerBuffer, config.Workers.Size())
 	a.Grow(1)

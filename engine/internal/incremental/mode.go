@@ -25,25 +25,38 @@ func (w *workload) add(degree int) {
 // the workload. The classifier picks the mode with the lowest.
 type costModel struct {
 	mode Mode
-	// Paid by the caller alone.
-	fixed, perVertex, perEdge, perEdgeOfLargest float64
-	// Divided among the workers.
-	sharedPerVertex, sharedPerEdge float64
+	// More workers shorten only the last two.
+	fixed, perEdgeOfLargest, perVertex, perEdge float64
 }
 
+// costModels are what `make fit` prints.
 var costModels = [...]costModel{
 	{mode: Inline, perVertex: 60, perEdge: 8},
-	{mode: VertexParallel, fixed: 40_000, perEdge: 1, perEdgeOfLargest: 4, sharedPerVertex: 60, sharedPerEdge: 7},
-	{mode: EdgeParallel, fixed: 40_000, perVertex: 20, perEdge: 1, sharedPerVertex: 60, sharedPerEdge: 7},
+	{mode: VertexParallel, fixed: 40_000, perEdgeOfLargest: 4, perVertex: 60, perEdge: 9},
+	{mode: EdgeParallel, fixed: 40_000, perVertex: 100, perEdge: 9},
+}
+
+func (m *costModel) features(w workload, workers int) [4]float64 {
+	share, largest := 1/float64(workers), 0
+	switch m.mode {
+	case Inline:
+		share = 1
+	case VertexParallel:
+		largest = w.largest // which one worker must do alone
+	}
+	return [...]float64{1, float64(largest), share * float64(w.vertices), share * float64(w.edges)}
 }
 
 func (m *costModel) predict(w workload, workers int) float64 {
-	vertices, edges := float64(w.vertices), float64(w.edges)
-	return m.fixed + m.perVertex*vertices + m.perEdge*edges + m.perEdgeOfLargest*float64(w.largest) +
-		(m.sharedPerVertex*vertices+m.sharedPerEdge*edges)/float64(workers)
+	f := m.features(w, workers)
+	return m.fixed*f[0] + m.perEdgeOfLargest*f[1] + m.perVertex*f[2] + m.perEdge*f[3]
 }
 
 func classify(w workload, workers int) Mode {
+	const tooFewToAsk = 256
+	if workers == 1 || w.edges < tooFewToAsk {
+		return Inline
+	}
 	best, lowest := Inline, costModels[0].predict(w, workers)
 	for i := 1; i < len(costModels); i++ {
 		if cost := costModels[i].predict(w, workers); cost < lowest {

@@ -11,6 +11,7 @@ type spreading struct {
 	frontier []uint32     // the active set
 	next     []uint32     // improved to this same level
 	offers   []offerBuffer
+	perTask  taskSize
 	spans    []span
 	active   []uint64 // the frontier as a bitmap, during a pull
 }
@@ -27,13 +28,14 @@ type span struct {
 	edges []graph.Edge
 }
 
-const (
-	// waveEdges bounds the offers that are collected before any is taken.
-	waveEdges = 1 << 18
-	// Tasks are long enough to hide the cost of claiming one.
-	verticesPerTask = 64
-	edgesPerTask    = 2048
-)
+// waveEdges bounds the offers that are collected before any is taken.
+const waveEdges = 1 << 18
+
+// A taskSize is how much a worker claims at a time, in each parallel mode.
+type taskSize struct{ vertices, edges, pulled int }
+
+// normalTasks are long enough to hide the cost of claiming one.
+var normalTasks = taskSize{vertices: 64, edges: 2048, pulled: 1024}
 
 // spread passes improvements on until none is left. The frontier is always the
 // waiting vertices with the best value, which nothing can improve any more. So
@@ -97,8 +99,8 @@ func (a *Analysis) degree(v uint32) int {
 func (a *Analysis) push(wave []uint32, work workload) {
 	switch a.pushMode(work) {
 	case VertexParallel:
-		a.Workers.Each(tasks(len(wave), verticesPerTask), func(worker, task int) {
-			for _, v := range part(wave, task, verticesPerTask) {
+		a.Workers.Each(tasks(len(wave), a.perTask.vertices), func(worker, task int) {
+			for _, v := range part(wave, task, a.perTask.vertices) {
 				a.pushFrom(v, &a.offers[worker])
 			}
 		})
@@ -130,7 +132,7 @@ func (a *Analysis) pushByEdges(wave []uint32) {
 	for _, v := range wave {
 		for _, d := range a.Directions {
 			for i := range a.Graph.Blocks(d, v) {
-				if edges >= edgesPerTask {
+				if edges >= a.perTask.edges {
 					starts, edges = append(starts, len(a.spans)), 0
 				}
 				block := a.Graph.Block(d, v, i)
@@ -150,7 +152,6 @@ func (a *Analysis) pushByEdges(wave []uint32) {
 // pull has every vertex look for a neighbour in the frontier. When the
 // frontier has much of the graph's edges, most vertices have no need to.
 func (a *Analysis) pull() {
-	const idsPerTask = 1024
 	a.Graph.SettleAll()
 	for v := range a.rankings {
 		a.dropRanking(v) // it would miss the offers that lose
@@ -159,8 +160,8 @@ func (a *Analysis) pull() {
 	for _, v := range a.frontier {
 		a.active[v/64] |= 1 << (v % 64)
 	}
-	a.Workers.Each(tasks(int(a.limit), idsPerTask), func(worker, task int) {
-		for v := task * idsPerTask; v < min((task+1)*idsPerTask, int(a.limit)); v++ {
+	a.Workers.Each(tasks(int(a.limit), a.perTask.pulled), func(worker, task int) {
+		for v := task * a.perTask.pulled; v < min((task+1)*a.perTask.pulled, int(a.limit)); v++ {
 			a.pullTo(uint32(v), &a.offers[worker])
 		}
 	})

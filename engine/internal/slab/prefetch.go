@@ -18,6 +18,9 @@ func Want[T any](f *Prefetch, p *T) {
 	f.count++
 }
 
+// WantText adds the line at which a string starts.
+func WantText(f *Prefetch, text string) { Want(f, unsafe.StringData(text)) }
+
 // WantThreeLines adds the lines from the element that lies offset after p. They
 // need not exist, as a prefetch never faults.
 func WantThreeLines[T any](f *Prefetch, p *T, offset int) {

@@ -1,7 +1,9 @@
 // Package slab is the engine's memory: pages that never move, carved from a
-// few large allocations. Growing never copies, so it never stalls an update,
-// and the kernel can back the allocations with huge pages, which matters
-// because most of the engine's time goes to cache and TLB misses.
+// few large allocations. Growing never copies, so it never stalls an update.
+//
+// On Linux the large allocations are huge pages outside Go's heap. Much of the
+// engine's time goes to TLB misses, and memory that Go has used before stays in
+// small pages.
 //
 // All of the engine's unsafe code and assembly is here.
 package slab
@@ -17,11 +19,16 @@ const (
 	// PageLen is the number of elements in a page.
 	PageLen = 1 << PageBits
 
+	hugePageBytes = 2 << 20
 	maxChunkBytes = 32 << 20
 )
 
 // A Pool hands out pages and takes them back. It is safe for concurrent use.
 type Pool[T any] struct {
+	// Scanned must be set if a T can hold the only pointer to something, which
+	// the collector would not see outside its heap.
+	Scanned bool
+
 	mu     sync.Mutex
 	free   []*[PageLen]T
 	chunk  []T // what is left of the latest allocation
@@ -63,19 +70,23 @@ func (p *Pool[T]) Pages() int {
 // allocate doubles the pool, up to a limit, so a small graph stays small.
 func (p *Pool[T]) allocate() {
 	pageBytes := int(unsafe.Sizeof([PageLen]T{}))
-	pages := max(1, min(p.carved, maxChunkBytes/pageBytes))
-	p.chunk = make([]T, pages*PageLen)
-	adviseHugePages(unsafe.Pointer(&p.chunk[0]), uintptr(pages*pageBytes))
+	if !p.Scanned && p.carved*pageBytes >= hugePageBytes/4 {
+		size := min(max(p.carved*pageBytes, 2*hugePageBytes), maxChunkBytes)
+		p.chunk = mapElements(p, size/pageBytes*PageLen)
+	}
+	if len(p.chunk) == 0 {
+		p.chunk = make([]T, max(1, min(p.carved, hugePageBytes/pageBytes))*PageLen)
+	}
 }
 
 // An Array grows without moving its elements. The zero Array is empty.
 type Array[T any] struct {
 	pages []*[PageLen]T
-	pool  Pool[T]
+	Pool  Pool[T]
 }
 
 // At returns element i, which Grow must have made room for.
-func (a *Array[T]) At(i uint32) *T { return element(a.pages[i>>PageBits], i) }
+func (a *Array[T]) At(i uint32) *T { return Element(a.pages[i>>PageBits], i) }
 
 // Len returns how many elements there is room for.
 func (a *Array[T]) Len() int { return len(a.pages) * PageLen }
@@ -83,7 +94,7 @@ func (a *Array[T]) Len() int { return len(a.pages) * PageLen }
 // Grow makes room for at least n elements. New ones are zero.
 func (a *Array[T]) Grow(n int) {
 	for a.Len() < n {
-		a.pages = append(a.pages, a.pool.Get())
+		a.pages = append(a.pages, a.Pool.Get())
 	}
 }
 
@@ -91,8 +102,20 @@ func (a *Array[T]) Grow(n int) {
 // lets a header do with a third of a slice's size.
 func Extend[T any](first *T, n int) []T { return unsafe.Slice(first, n) }
 
-// element is &page[i%PageLen] without Go's check for nil, which reads the
-// page's first byte. That is a second cache miss, and halved the throughput.
-func element[T any](page *[PageLen]T, i uint32) *T {
+// Element is &page[i%PageLen] without Go's check for nil, which reads the
+// page's first byte. That would be a second cache miss.
+func Element[T any](page *[PageLen]T, i uint32) *T {
 	return (*T)(unsafe.Add(unsafe.Pointer(page), uintptr(i%PageLen)*unsafe.Sizeof(page[0])))
+}
+
+// Push lengthens a slice by one, and returns the new element as it was left.
+// The caller sets each field. Appending a large struct would build it on the
+// stack and read it back, which waits for all earlier writes to reach the cache.
+func Push[T any](s *[]T) *T {
+	n := len(*s)
+	if n == cap(*s) {
+		*s = append(*s, *new(T))
+	}
+	*s = (*s)[:n+1]
+	return &(*s)[n]
 }

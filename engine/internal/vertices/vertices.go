@@ -3,7 +3,6 @@ package vertices
 
 import (
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/hopstream/hopstream/engine/internal/slab"
@@ -14,10 +13,10 @@ import (
 // A deleted vertex keeps its name and id until no reader can ask for a version
 // in which it existed. So the history can speak of vertices by id alone.
 type Table struct {
-	ids     map[string]uint32
+	marks
+	names   names
 	entries slab.Array[entry]
 	exists  []uint64 // a bit per id: small enough to stay in cache
-	marks   map[uint32][]mark
 
 	limit      uint32 // every id is below it
 	count      int
@@ -32,11 +31,6 @@ type entry struct {
 	birth uint64
 }
 
-type mark struct {
-	set   string
-	score float64
-}
-
 type grave struct {
 	id             uint32
 	birth, version uint64
@@ -44,7 +38,9 @@ type grave struct {
 
 // New returns an empty table.
 func New() *Table {
-	t := &Table{ids: map[string]uint32{}, marks: map[uint32][]mark{}}
+	t := &Table{marks: marks{map[member]mark{}, map[uint32][]string{}}}
+	t.names.init()
+	t.entries.Pool.Scanned = true
 	t.newID()
 	return t
 }
@@ -58,8 +54,8 @@ func (t *Table) Limit() int { return int(t.limit) }
 // Generation changes whenever an id that Lookup returned may have lost its name.
 func (t *Table) Generation() uint64 { return t.generation }
 
-// Lookup returns the id of a name, or 0. The vertex may have been deleted.
-func (t *Table) Lookup(name string) uint32 { return t.ids[name] }
+// Want adds a vertex's name and birth to a prefetch.
+func (t *Table) Want(prefetch *slab.Prefetch, id uint32) { slab.Want(prefetch, t.entries.At(id)) }
 
 // Name returns the name of an id.
 func (t *Table) Name(id uint32) string { return t.entries.At(id).name }
@@ -75,7 +71,7 @@ func (t *Table) Create(name string, id uint32) uint32 {
 	if id == 0 {
 		id = t.newID()
 		name = strings.Clone(name) // it may be a small part of a large buffer
-		t.ids[name] = id
+		t.names.add(name, id)
 		t.entries.At(id).name = name
 	}
 	t.births++
@@ -91,8 +87,8 @@ func (t *Table) newID() uint32 {
 		t.free = t.free[:n-1]
 		return id
 	}
-	if t.limit == math.MaxUint32 {
-		panic("hopstream: the graph has reached its limit of 4,294,967,294 vertices")
+	if t.limit == math.MaxInt32 {
+		panic("hopstream: the graph has reached its limit of 2,147,483,646 vertices")
 	}
 	id := t.limit
 	t.limit++
@@ -107,7 +103,7 @@ func (t *Table) newID() uint32 {
 func (t *Table) Delete(id uint32, version uint64) {
 	t.exists[id/64] &^= 1 << (id % 64)
 	t.count--
-	delete(t.marks, id)
+	t.unmarkAll(id)
 	t.graves = append(t.graves, grave{id, t.Birth(id), version})
 }
 
@@ -121,47 +117,10 @@ func (t *Table) Recycle(before uint64) {
 	for ; len(t.graves) > 0 && t.graves[0].version < before; t.graves = t.graves[1:] {
 		// A vertex that was created again has another birth.
 		if g, e := t.graves[0], t.entries.At(t.graves[0].id); e.birth == g.birth {
-			delete(t.ids, e.name)
+			t.names.remove(e.name, g.id)
 			*e = entry{}
 			t.free = append(t.free, g.id)
 		}
 	}
 	t.generation++
-}
-
-// Score returns the score of a vertex in a set, if it is a member.
-func (t *Table) Score(id uint32, set string) (score float64, marked bool) {
-	if i := t.markIndex(id, set); i >= 0 {
-		return t.marks[id][i].score, true
-	}
-	return 0, false
-}
-
-// Mark puts a vertex in a set, and reports whether that changed anything.
-func (t *Table) Mark(id uint32, set string, score float64) bool {
-	i := t.markIndex(id, set)
-	if i < 0 {
-		t.marks[id] = append(t.marks[id], mark{strings.Clone(set), score})
-		return true
-	}
-	m := &t.marks[id][i]
-	changed := m.score != score
-	m.score = score
-	return changed
-}
-
-// Unmark takes a vertex out of a set, and reports whether it was a member.
-func (t *Table) Unmark(id uint32, set string) bool {
-	i := t.markIndex(id, set)
-	if i < 0 {
-		return false
-	}
-	if t.marks[id] = slices.Delete(t.marks[id], i, i+1); len(t.marks[id]) == 0 {
-		delete(t.marks, id)
-	}
-	return true
-}
-
-func (t *Table) markIndex(id uint32, set string) int {
-	return slices.IndexFunc(t.marks[id], func(m mark) bool { return m.set == set })
 }

@@ -1,7 +1,0 @@
-//go:build !linux
-
-package slab
-
-import "unsafe"
-
-func adviseHugePages(unsafe.Pointer, uintptr) {}
