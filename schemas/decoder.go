@@ -2,6 +2,7 @@ package schemas
 
 import (
 	"context"
+	"errors"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
@@ -34,6 +35,24 @@ func NewDecoder(format Format, edge *EdgeMapping, registry *Registry) (*Decoder,
 // record is bad, the error is a *Rejection. Any other error is trouble with the
 // registry and says nothing of the record, so try it again.
 func (d *Decoder) Decode(ctx context.Context, r *kgo.Record) (engine.Update, error) {
+	batch := d.NewBatch()
+	return batch.Decode(ctx, r)
+}
+
+// A Batch decodes records that had all been fetched when it was made. A schema
+// is registered before its records are written, so one answer that the registry
+// lacks it holds for them all. A Batch is not safe for concurrent use.
+type Batch struct {
+	decoder *Decoder
+	unknown map[schemaRef]error
+}
+
+// NewBatch returns a Batch for records that are already in hand.
+func (d *Decoder) NewBatch() Batch { return Batch{decoder: d} }
+
+// Decode is Decoder.Decode, but asks only once for a schema that is unknown.
+func (b *Batch) Decode(ctx context.Context, r *kgo.Record) (engine.Update, error) {
+	d := b.decoder
 	switch {
 	case len(r.Value) == 0:
 		return engine.Update{}, reject(ReasonEmpty, "the record is a tombstone, or its value is empty; to delete, send a del_edge or del_vertex update")
@@ -46,7 +65,7 @@ func (d *Decoder) Decode(ctx context.Context, r *kgo.Record) (engine.Update, err
 	if err != nil {
 		return engine.Update{}, err
 	}
-	plan, err := d.plan(ctx, ref)
+	plan, err := b.plan(ctx, ref)
 	if err != nil {
 		return engine.Update{}, err
 	}
@@ -60,11 +79,21 @@ func timestamp(r *kgo.Record) int64 {
 	return r.Timestamp.UnixMilli()
 }
 
-func (d *Decoder) plan(ctx context.Context, ref schemaRef) (*step, error) {
+func (b *Batch) plan(ctx context.Context, ref schemaRef) (*step, error) {
+	d := b.decoder
 	if plan, ok := d.plans.get(ref); ok {
 		return plan, nil
 	}
+	if err := b.unknown[ref]; err != nil {
+		return nil, err
+	}
 	schema, err := d.registry.schema(ctx, ref)
+	if why, ok := errors.AsType[*Rejection](err); ok && why.Reason == ReasonUnknownSchema {
+		if b.unknown == nil {
+			b.unknown = map[schemaRef]error{}
+		}
+		b.unknown[ref] = err
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -8,6 +8,7 @@ import (
 	"math"
 	"net/http"
 	"net/url"
+	"strings"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/sr"
@@ -41,7 +42,7 @@ type writerSchema struct {
 // password in the URL are sent as basic authentication, and appear in no error.
 func NewRegistry(rawURL string) (*Registry, error) {
 	u, err := url.Parse(rawURL)
-	if err != nil || (u.Scheme != "http" && u.Scheme != "https") || u.Hostname() == "" || u.RawQuery != "" || u.Fragment != "" {
+	if err != nil || !isRegistryURL(u) {
 		return nil, errors.New("the registry's URL is not valid; write it like http://localhost:8081, and percent-encode a password in it")
 	}
 	options := []sr.ClientOpt{
@@ -55,6 +56,13 @@ func NewRegistry(rawURL string) (*Registry, error) {
 	}
 	client, err := sr.NewClient(append(options, sr.URLs(u.String()))...)
 	return &Registry{client: client, address: u.String()}, err
+}
+
+// isRegistryURL refuses what a password with a bare '/', '?' or '#' parses to:
+// no user, and the secret in a part of the URL that errors show.
+func isRegistryURL(u *url.URL) bool {
+	return (u.Scheme == "http" || u.Scheme == "https") && u.Hostname() != "" &&
+		!strings.Contains(u.Path, "@") && u.RawQuery == "" && u.Fragment == ""
 }
 
 // boundedTransport limits responses, which the sr client reads whole.
@@ -92,7 +100,7 @@ func (r *Registry) schema(ctx context.Context, ref schemaRef) (*writerSchema, er
 	schema, ok := r.schemas.get(ref)
 	if !ok {
 		var err error
-		// An unknown id is not cached: it may be registered a moment later.
+		// An unknown id is not cached: it may be registered a moment later. See Batch.
 		if schema, err = r.fetch(ctx, ref); err != nil {
 			return nil, err
 		}
@@ -135,11 +143,11 @@ func isSchemaNotFound(err error) bool {
 	return ok && response.StatusCode == http.StatusNotFound && response.ErrorCode == sr.ErrSchemaNotFound.Code
 }
 
-// predatesGUIDs reports whether a plain 404 for a GUID came from a working
+// predatesGUIDs reports whether a 404 for a GUID came from a working
 // registry that has no such endpoint. Retrying that would stall the input.
 func (r *Registry) predatesGUIDs(ctx context.Context, err error) bool {
 	response, ok := errors.AsType[*sr.ResponseError](err)
-	if !ok || response.StatusCode != http.StatusNotFound || response.ErrorCode != http.StatusNotFound {
+	if !ok || response.StatusCode != http.StatusNotFound {
 		return false
 	}
 	_, err = r.client.SchemaByID(ctx, math.MaxInt32)
@@ -172,7 +180,7 @@ func (r *Registry) trouble(action string, err error) error {
 		err = fmt.Errorf("HTTP %d: %s", response.StatusCode, printable.Line(response.Error(), maxMessageBytes/4))
 		switch response.StatusCode {
 		case http.StatusUnauthorized, http.StatusForbidden:
-			remedy = "check the user and password in schema_registry.url, and their rights"
+			remedy = "check the user and password under schema_registry, and their rights"
 		case http.StatusConflict:
 			remedy = "the subject holds an incompatible schema: set its compatibility to NONE, or use another topic"
 		}

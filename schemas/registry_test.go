@@ -71,11 +71,36 @@ func guidRecord() *kgo.Record {
 }
 
 func TestAGUIDCannotStallAnOlderRegistry(t *testing.T) {
+	for _, body := range []string{`{"error_code":404,"message":"HTTP 404 Not Found"}`, `{"detail":"Not Found"}`, "<html>", ""} {
+		r := startRegistry(t)
+		r.fake.Intercept(func(w http.ResponseWriter, request *http.Request) bool {
+			return strings.Contains(request.URL.Path, "guids") && answer(404, body)(w, request)
+		})
+		checkRejection(t, must(NewDecoder(Avro, nil, r.Registry)), guidRecord(), ReasonUnknownSchema, "no schema")
+	}
+}
+
+func TestABatchAsksOnceForAnUnknownSchema(t *testing.T) {
 	r := startRegistry(t)
-	r.fake.Intercept(func(w http.ResponseWriter, request *http.Request) bool {
-		return strings.Contains(request.URL.Path, "guids") && answer(404, `{"error_code":404,"message":"HTTP 404 Not Found"}`)(w, request)
-	})
-	checkRejection(t, must(NewDecoder(Avro, nil, r.Registry)), guidRecord(), ReasonUnknownSchema, "no schema")
+	var requests atomic.Int64
+	r.fake.Intercept(func(http.ResponseWriter, *http.Request) bool { requests.Add(1); return false })
+	batch := must(NewDecoder(Avro, payment, r.Registry)).NewBatch()
+	for i := range byte(20) {
+		if _, err := batch.Decode(t.Context(), record([]byte{0, 0, 0, 0, 1 + i%2})); asRejection(t, err).Reason != ReasonUnknownSchema {
+			t.Fatal(err)
+		}
+	}
+	if n := requests.Load(); n != 2 {
+		t.Errorf("%d requests for 2 schemas", n)
+	}
+}
+
+func TestAPasswordThatEndsTheHostIsRefused(t *testing.T) {
+	for _, password := range []string{"/s3cr", "12/s3cr", "?s3cr", "12#s3cr", "a@b/s3cr"} {
+		if _, err := NewRegistry("https://KEY:" + password + "@localhost"); err == nil || strings.Contains(err.Error(), "s3cr") {
+			t.Errorf("%s: got %v, want an error without the password", password, err)
+		}
+	}
 }
 
 func TestASchemaMayArriveAfterARecordThatNamedIt(t *testing.T) {

@@ -41,7 +41,7 @@ func (d *ResultDecoder) Decode(ctx context.Context, r *kgo.Record) (Result, erro
 		if err := json.Unmarshal(r.Value, &record); err != nil {
 			return Result{}, reject(ReasonInvalidJSON, "the value is not a result in JSON: %v; check output.format", err)
 		}
-	} else if err := d.unmarshalAvro(ctx, r.Value, &record); err != nil {
+	} else if err := d.unmarshalAvro(ctx, r, &record); err != nil {
 		return Result{}, err
 	}
 	return d.result(&record)
@@ -101,9 +101,8 @@ func (d *ResultDecoder) value(analysis string, v any) (engine.Value, bool) {
 	return engine.Value{}, v == nil
 }
 
-// unmarshalAvro ignores a schema header: that is the input record's, which a result keeps.
-func (d *ResultDecoder) unmarshalAvro(ctx context.Context, value []byte, record *resultRecord) error {
-	ref, payload, err := unframePrefix(value)
+func (d *ResultDecoder) unmarshalAvro(ctx context.Context, r *kgo.Record, record *resultRecord) error {
+	ref, payload, err := unframe(r)
 	if err != nil {
 		return err
 	}
