@@ -129,6 +129,7 @@ e,f,5`,
 		"2 invalid_row", "3 invalid_number", "4 invalid_row", "5 missing_field", "6 invalid_row", "7 c>d 2", "8 invalid_row",
 		"9 two\nlines> \"b\"  3", "11 invalid_id", "12 invalid_id", `13 5" nail>b 4`, "14 invalid_row", "15 e>f 5")
 
+	check(t, byName, "from_account,to,amount\na,\"b,1\nc,d,2\ne,f,5\"\ng,h,6", "2 invalid_row", "3 c>d 2", "4 invalid_number", "5 g>h 6")
 	check(t, byNumber, "Payments\nfrom,to,amount\na,b,1\na,b,1,234\nc,d,2\n", "1 invalid_row", "2 invalid_number", "3 a>b 1", "4 invalid_row", "5 c>d 2")
 	check(t, nil, "oops\n"+`{"op":"ins_edge","src":"a","dst":"b"}`+"\n{\n", "1 invalid_json", "2 a>b 1", "3 invalid_json")
 	loneSurrogate := strings.Replace(utf16(unicode.BigEndian, unicode.UseBOM, "?,b,1\nc,d,2"), "\x00?", "\xd8\x00", 1)

@@ -36,10 +36,17 @@ func (s *splitter) split(first line) ([][]byte, error) {
 	}
 	s.cells, s.unquoted, s.borrowed = s.cells[:0], s.unquoted[:0], s.borrowed[:0]
 	err := s.splitCells(first.text)
-	if err != nil && len(s.borrowed) > 0 {
-		s.text.unread(s.borrowed)
+	if err != nil {
+		s.giveBack()
 	}
 	return s.cells, err
+}
+
+// giveBack lets the lines that a malformed row borrowed be rows of their own.
+func (s *splitter) giveBack() {
+	if len(s.borrowed) > 0 {
+		s.text.unread(s.borrowed)
+	}
 }
 
 func (s *splitter) splitCells(rest []byte) (err error) {

@@ -37,6 +37,7 @@ func (t *table) next(_ context.Context, r *Record) error {
 		return err
 	}
 	if len(cells) != t.width {
+		t.giveBack()
 		return invalidRow("the row has %d cells where the file has %d; give every row all its cells, and quote one that holds %q",
 			len(cells), t.width, t.delimiter)
 	}
