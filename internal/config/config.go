@@ -32,7 +32,8 @@ type Kafka struct {
 	SessionTimeout time.Duration
 }
 
-// SchemaRegistry says how to reach the registry. The URL may hold a password.
+// SchemaRegistry says how to reach the registry. The URL holds the user and
+// the password, however they were given, so it must not be shown.
 type SchemaRegistry struct{ URL string }
 
 // HTTP says where to serve. An empty Listen serves nothing.

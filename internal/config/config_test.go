@@ -135,6 +135,12 @@ func TestMistakesNameLineAndRemedy(t *testing.T) {
 		{minimal + "engine: {workers: 1.5}", 4, "whole number"},
 		{minimal + "kafka:\n  brokers:\n    - a:1\n    - kafka://u:s3cret@b:2", 7, "host:port"},
 		{minimal + "schema_registry: {url: 'u:s3cret@registry'}", 4, "http://"},
+		{minimal + "schema_registry: {url: 'http://u:s3cret@registry', username: u}", 4, "of its own"},
+		{minimal + "schema_registry: {password: s3cret}", 4, "no username"},
+		{minimal + "schema_registry: {username: u, password: *s3cret}", 4, "quotes"},
+		{minimal + "schema_registry: {username: u, password_file: s3cret}", 4, "cannot read"},
+		{minimal + "schema_registry: {username: u, password_file: " + os.DevNull + "}", 4, "empty"},
+		{minimal + "schema_registry: {password: s3cret, password_file: config.go}", 4, "both"},
 		{minimal + "http: {listen: 8080}", 4, "host:port"},
 		{minimal + "output: {emit: some}", 4, "all, changes"},
 		{minimal + "sets: {w: a}", 4, "list"},
@@ -162,6 +168,19 @@ func TestMistakesNameLineAndRemedy(t *testing.T) {
 		if !ok || got.File != "fraud.yaml" || got.Line != c.line || !strings.Contains(got.Message, c.inMessage) ||
 			!strings.Contains(got.Message, "; ") || strings.Contains(got.Message, "s3cret") {
 			t.Errorf("%.300q\ngot %v, want line %d, %q and a remedy", c.text, err, c.line, c.inMessage)
+		}
+	}
+}
+
+func TestTheRegistrysPassword(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "password")
+	if err := os.WriteFile(path, []byte("a/b@c \r\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	for _, password := range []string{"password: 'a/b@c '", "password_file: '" + path + "'"} {
+		c := mustParse(t, minimal+"schema_registry: {username: ada, "+password+", url: 'https://registry.example/v1'}")
+		if got, want := c.SchemaRegistry.URL, "https://ada:a%2Fb%40c%20@registry.example/v1"; got != want {
+			t.Errorf("%s: got %s, want %s", password, got, want)
 		}
 	}
 }

@@ -36,12 +36,16 @@ func (e *Error) Error() string {
 func Load(path string) (*Config, error) {
 	text, err := readFile(path)
 	if err != nil {
-		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-			err = pathErr.Err
-		}
-		return nil, &Error{File: path, Message: fmt.Sprintf("cannot read the configuration: %v; check the path", err)}
+		return nil, &Error{File: path, Message: fmt.Sprintf("cannot read the configuration: %v; check the path", withoutPath(err))}
 	}
 	return Parse(path, text)
+}
+
+func withoutPath(err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathErr.Err
+	}
+	return err
 }
 
 func readFile(path string) ([]byte, error) {
@@ -103,6 +107,10 @@ func syntaxError(err error, text []byte) *Error {
 	line, _ := strconv.Atoi(match[1])
 	remedy := "check the indentation, brackets and quotes from this line on"
 	switch {
+	case strings.HasPrefix(match[2], "unknown anchor"): // its name may be a password that starts with *
+		alias := []byte("*" + strings.TrimSuffix(strings.TrimPrefix(match[2], "unknown anchor '"), "' referenced"))
+		line = lineWhere(text, func(l []byte) bool { return bytes.Contains(l, alias) })
+		match[2], remedy = "unknown anchor", "define it, or put a value that starts with * in quotes"
 	case strings.Contains(match[2], "UTF-8"):
 		line, remedy = lineWhere(text, func(l []byte) bool { return !utf8.Valid(l) }), "save the file as UTF-8"
 	case strings.Contains(match[2], "did not find expected ','") && variableInFlow.Match(text):

@@ -34,7 +34,7 @@ func (p *parser) root(node *yaml.Node) {
 		"name":            func(s setting) { c.Name = p.name(s, maxNameLength) },
 		"data_dir":        func(s setting) { c.DataDir = p.text(s) },
 		"kafka":           p.kafka,
-		"schema_registry": func(s setting) { p.mapping(s, keys{"url": p.registryURL}) },
+		"schema_registry": p.registry,
 		"http":            func(s setting) { p.mapping(s, keys{"listen": p.listen}) },
 		"inputs":          func(s setting) { p.filledList(s, func(item setting) { topics = append(topics, p.input(item)) }) },
 		"sets":            p.sets,
@@ -103,14 +103,6 @@ func splitAddress(address string) (host string, port uint64, ok bool) {
 	}
 	port, err = strconv.ParseUint(digits, 10, 16)
 	return host, port, err == nil
-}
-
-func (p *parser) registryURL(s setting) {
-	url := p.text(s)
-	if _, err := schemas.NewRegistry(url); err != nil {
-		p.fail(s, "%s: %v", s.name, err)
-	}
-	p.config.SchemaRegistry.URL = url
 }
 
 func (p *parser) listen(s setting) {
