@@ -22,6 +22,8 @@ const (
 	headerFramingBytes = 10
 	// recordMemory is about what the client holds for a record, without its bytes.
 	recordMemory = 256
+	// headerMemory is about what a header takes, with a short value.
+	headerMemory = 64
 )
 
 // A Batch collects the records of a transaction, or of a part of one. It
@@ -30,9 +32,10 @@ type Batch struct {
 	topics  Topics
 	encoder *schemas.ResultEncoder
 
-	records []kgo.Record
-	results []byte   // the memory behind the results' values
-	parts   [][]byte // of the result being added
+	records     []kgo.Record
+	results     []byte   // the memory behind the results' values
+	parts       [][]byte // of the result being added
+	headerBytes int      // of the dead letters
 
 	frame      Frame // the last one added
 	frameIndex int   // of its first chunk in records
@@ -45,13 +48,13 @@ func NewBatch(topics Topics, encoder *schemas.ResultEncoder) *Batch {
 
 // Size returns about how much memory the batch takes, its inputs not counted.
 func (b *Batch) Size() int {
-	return len(b.results) + len(b.frame.Bytes) + len(b.records)*recordMemory
+	return len(b.results) + b.headerBytes + len(b.frame.Bytes) + len(b.records)*recordMemory
 }
 
 // Reset empties the batch and keeps its memory.
 func (b *Batch) Reset() {
 	clear(b.records)
-	b.records, b.results, b.frame = b.records[:0], b.results[:0], Frame{}
+	b.records, b.results, b.headerBytes, b.frame = b.records[:0], b.results[:0], 0, Frame{}
 }
 
 // AddResult adds a result, in as many parts as its topic's limit demands, each
@@ -111,7 +114,9 @@ func (b *Batch) AddDeadLetter(input *kgo.Record, why *schemas.Rejection) (omitte
 			break
 		}
 	}
-	b.records = append(b.records, kgo.Record{Topic: topic.Name, Key: envelope.key, Value: envelope.value, Headers: envelope.allHeaders()})
+	headers := envelope.allHeaders()
+	b.headerBytes += len(headers)*headerMemory + len(why.Message)
+	b.records = append(b.records, kgo.Record{Topic: topic.Name, Key: envelope.key, Value: envelope.value, Headers: headers})
 	return envelope.omitted != nil
 }
 

@@ -39,7 +39,7 @@ func (a *applier) run(ctx, stop context.Context, decoded <-chan *run) error {
 	err := a.begin(ctx)
 	for err == nil && stop.Err() == nil && ctx.Err() == nil {
 		for waiting := len(decoded); waiting > 0 && err == nil; waiting-- {
-			err = a.submit(<-decoded)
+			err = a.submit(ctx, <-decoded)
 		}
 		switch {
 		case err != nil:
@@ -84,7 +84,7 @@ func (a *applier) begin(ctx context.Context) error {
 	return a.handOver(ctx)
 }
 
-func (a *applier) submit(r *run) error {
+func (a *applier) submit(ctx context.Context, r *run) error {
 	prepared, err := a.graph.Prepare(r.updates)
 	if err != nil {
 		return kafka.Stopf("the engine refused a decoded record of topic %q partition %d: %w; this is a bug: please report it", r.Topic, r.Number, err)
@@ -92,8 +92,7 @@ func (a *applier) submit(r *run) error {
 	s := a.sessions.of(r.Partition)
 	s.Submit(prepared)
 	s.runs, s.end = append(s.runs, r), r.End
-	a.settleOthers(s)
-	return nil
+	return a.settleOthers(ctx, s)
 }
 
 func (a *applier) idle(ctx, stop context.Context, decoded <-chan *run) error {
@@ -106,15 +105,13 @@ func (a *applier) idle(ctx, stop context.Context, decoded <-chan *run) error {
 	case applied <- a.open:
 		a.open = a.newBatch()
 	case r := <-decoded:
-		return a.submit(r)
+		return a.submit(ctx, r)
 	case <-stop.Done():
 	case <-ctx.Done():
 	}
 	return nil
 }
 
-// settleEpoch waits for the store whenever the batch is full. That is what
-// holds the engine back when changes come faster than Kafka takes them.
 func (a *applier) settleEpoch(ctx context.Context) error {
 	a.metrics.observeEpoch(&a.epoch, a.graph)
 	for i := range a.epoch.Receipts {
@@ -124,11 +121,8 @@ func (a *applier) settleEpoch(ctx context.Context) error {
 		if err := a.addVersion(receipt, update, record); err != nil {
 			return err
 		}
-		a.settleOthers(s)
-		if a.open.size() >= a.limits.frameBytes {
-			if err := a.handOver(ctx); err != nil {
-				return err
-			}
+		if err := a.settleOthers(ctx, s); err != nil {
+			return err
 		}
 	}
 	a.offer()
@@ -159,13 +153,21 @@ func (a *applier) addVersion(receipt *engine.Receipt, update *engine.Update, rec
 }
 
 // settleOthers settles a session's records up to its next update: rejected
-// ones, and the markers of transactions.
-func (a *applier) settleOthers(s *session) {
+// ones, and the markers of transactions. It waits for the store whenever the
+// batch is full, which holds the engine back when outcomes come faster than
+// Kafka takes them.
+func (a *applier) settleOthers(ctx context.Context, s *session) error {
 	for len(s.runs) > 0 {
+		if a.open.size() >= a.limits.frameBytes {
+			if err := a.handOver(ctx); err != nil {
+				return err
+			}
+		}
 		r := s.runs[0]
 		switch record := r.next(); {
 		case record == nil:
 			a.open.intakeTaken += r.taken
+			a.open.expansionTaken += r.expanded
 			s.dropRun()
 		case record.Attrs.IsControl():
 			s.take()
@@ -174,10 +176,11 @@ func (a *applier) settleOthers(s *session) {
 			a.open.tally.reasons[why.Reason]++
 			a.open.tally.countOmission(a.open.records.AddDeadLetter(record, why))
 		default:
-			return
+			return nil
 		}
 		a.open.used = true
 	}
+	return nil
 }
 
 // seal brings the open batch's header up to date.

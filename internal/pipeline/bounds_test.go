@@ -44,6 +44,39 @@ func TestASlowBrokerSlowsIntake(t *testing.T) {
 	}
 }
 
+func TestIntakeIsBoundedByDecodedSize(t *testing.T) {
+	t.Parallel()
+	const members = 2000
+	d := servicetest.NewEmbedded(t, 1)
+	d.Settings["analyses"] = hopsOnly
+	tight := defaultLimits
+	tight.intakeBytes, tight.expansionBytes = 4<<20, 1<<20
+	txn := `{"op":"txn","updates":[` + strings.Repeat(flap[0]+",", members-1) + flap[0] + `]}`
+	d.Send(d.Records(slices.Repeat([]string{txn, "not JSON"}, 40)...)...)
+	m := launch(t, d, Options{limits: &tight})
+	ahead := slowCommits(d, func() float64 { return m.metric("graph_edges")/members - m.metric("committed_version") })
+	d.Audit()
+	m.awaitMetric("queued_bytes", 0)
+	// Two pieces of a run that are let through alone, at most.
+	if limit := int64(2 * (runBytes/(members*memberMemory) + 1)); ahead.Load() < 1 || ahead.Load() > limit {
+		t.Errorf("the engine ran up to %d txns ahead of the commits, want 1 to %d", ahead.Load(), limit)
+	}
+}
+
+func TestDeadLettersFillNoMoreThanABatch(t *testing.T) {
+	t.Parallel()
+	const letters, minLetterBytes = 3000, 512
+	d, disk := servicetest.New(t, 1), storetest.NewDisk()
+	tight := defaultLimits
+	tight.frameBytes = 32 << 10
+	d.Send(d.Records(slices.Repeat([]string{"not JSON"}, letters)...)...)
+	start(t, d, Options{Disk: disk, limits: &tight})
+	d.Audit()
+	if frames, want := int(syncedState(t, disk).Seq), letters*minLetterBytes/tight.frameBytes; frames < want {
+		t.Errorf("the dead letters came in %d batches, want %d or more", frames, want)
+	}
+}
+
 // star returns one update that gives a hub its leaves.
 func star(leaves int) string {
 	edges := make([]string, leaves)

@@ -18,7 +18,7 @@ type batch struct {
 	used    bool
 
 	// What its commit gives back to the budgets.
-	intakeTaken, outputTaken int64
+	intakeTaken, expansionTaken, outputTaken int64
 }
 
 func (b *batch) size() int { return b.updates.Size() + b.records.Size() }
@@ -69,7 +69,6 @@ func (t *term) writeFrame(b *batch) error {
 	frame := store.NewFrame(b.header, &b.updates)
 	b.records.AddFrame(frame.Seq, frame.Bytes)
 
-	defer time.AfterFunc(t.limits.stall, func() { t.stalled <- struct{}{} }).Stop()
 	defer observeSince(t.metrics.syncSeconds, time.Now())
 	if err := t.wal.Append(frame); err != nil {
 		return err
@@ -112,7 +111,9 @@ func (t *term) commitBatches(ctx context.Context, batches []*batch) error {
 		transaction.Batches = append(transaction.Batches, b.records)
 	}
 	began := time.Now()
+	t.committing.Store(&began)
 	anchor, err := t.writer.Commit(ctx, &transaction)
+	t.committing.Store(nil)
 	if err != nil {
 		return err
 	}
@@ -131,6 +132,7 @@ func (t *term) commitBatches(ctx context.Context, batches []*batch) error {
 func (t *term) release(b *batch) {
 	t.metrics.observeCommitted(b)
 	t.intake.give(b.intakeTaken)
+	t.expansion.give(b.expansionTaken)
 	t.output.give(b.outputTaken)
 	t.recycle(b)
 }

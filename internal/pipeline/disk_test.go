@@ -139,3 +139,36 @@ func TestAHungDiskHandsTheOwnershipOver(t *testing.T) {
 	hung.wantFailure("has hung", "check the disk")
 	d.Audit()
 }
+
+// An unreadableDisk hangs in the first call of a take-over.
+type unreadableDisk struct {
+	store.FS
+	until <-chan struct{}
+	hung  atomic.Bool
+}
+
+func (d *unreadableDisk) List() ([]string, error) {
+	d.hung.Store(true)
+	<-d.until
+	return nil, errors.New("input/output error")
+}
+
+func TestADiskThatHangsInATakeOverHandsTheOwnershipOver(t *testing.T) {
+	t.Parallel()
+	d := servicetest.New(t, 1)
+	impatient := defaultLimits
+	impatient.stall = 100 * time.Millisecond
+	launch(t, d, Options{Disk: &unreadableDisk{until: t.Context().Done()}, limits: &impatient}).wantFailure("has hung", "check the disk")
+	start(t, d, Options{})
+}
+
+func TestAStopDoesNotWaitForEverForTheDisk(t *testing.T) {
+	t.Parallel()
+	d, disk := servicetest.New(t, 1), &unreadableDisk{until: t.Context().Done()}
+	impatient := defaultLimits
+	impatient.stop, impatient.stall = 100*time.Millisecond, time.Hour
+	m := launch(t, d, Options{Disk: disk, limits: &impatient})
+	eventually(t, "the disk to hang", disk.hung.Load)
+	m.cancel()
+	m.wantFailure("gave up", "the disk")
+}

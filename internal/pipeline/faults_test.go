@@ -225,3 +225,17 @@ func TestAStopDoesNotWaitForEverForKafka(t *testing.T) {
 	start(t, d, Options{})
 	d.Audit()
 }
+
+func TestAStuckCommitIsNotReady(t *testing.T) {
+	t.Parallel()
+	d := servicetest.NewEmbedded(t, 1)
+	impatient := defaultLimits
+	impatient.commit = 100 * time.Millisecond
+	m := start(t, d, Options{limits: &impatient})
+	outage := d.Embedded.Kafka().Fault(kfake.Fault{Keys: only(kmsg.TxnOffsetCommit), Err: kerr.CoordinatorLoadInProgress, Count: -1})
+	d.Send(d.Updates(100)...)
+	m.awaitMetric("ready", 0)
+	outage.Remove()
+	d.Audit()
+	m.awaitMetric("ready", 1)
+}

@@ -2,8 +2,6 @@ package pipeline
 
 import (
 	"context"
-	"errors"
-	"slices"
 	"sync"
 
 	"github.com/alitto/pond/v2"
@@ -19,18 +17,24 @@ const (
 	runRecords = 1024
 	runBytes   = 1 << 20
 	// Up to inlineBytes, decoding takes less time than waking a worker.
-	inlineBytes = 16 << 10
+	inlineBytes = 20 << 10
 	// What a record and each of its headers take in memory beside their bytes,
 	// as fetched and as decoded.
 	recordMemory = 384
 	headerMemory = 48
+	// spareMemory is the part of recordMemory that is left for decoded text.
+	spareMemory = 96
 )
 
 // A run is consecutive records of one partition.
 type run struct {
 	consumer.Fetch
 	taken    int64     // from the intake budget
+	expanded int64     // from the expansion budget
 	decoding pond.Task // nil if it was decoded inline
+
+	decoder schemas.Batch
+	decoded struct{ records, bytes int }
 
 	// Each record that is neither a transaction's marker nor rejected has an update.
 	updates  []engine.Update
@@ -53,6 +57,17 @@ func (r *run) recycle() {
 	spareRuns.Put(r)
 }
 
+// cut moves the records that are not decoded to a new run. The intake budget
+// goes with them, as the fetch is in memory until its last record is settled.
+func (r *run) cut() *run {
+	rest := spareRuns.Get().(*run)
+	rest.Fetch, rest.decoder, rest.taken, r.taken = r.Fetch, r.decoder, r.taken, 0
+	r.Records, rest.Records = r.Records[:r.decoded.records], r.Records[r.decoded.records:]
+	return rest
+}
+
+func (r *run) isDecoded() bool { return r.decoded.records == len(r.Records) }
+
 // poll cuts fetches into runs, as fast as the intake budget allows.
 func (t *term) poll(ctx context.Context, polled chan<- *run) error {
 	for {
@@ -68,16 +83,17 @@ func (t *term) poll(ctx context.Context, polled chan<- *run) error {
 
 func (t *term) admit(ctx context.Context, fetch consumer.Fetch, polled chan<- *run) (err error) {
 	for rest := fetch.Records; len(rest) > 0; {
-		count, bytes := measureRun(rest)
+		count, bytes, room := measureRun(rest)
 		r := spareRuns.Get().(*run)
 		r.Fetch, r.Records, rest = fetch, rest[:count], rest[count:]
+		r.decoder = t.decoders[r.Topic].NewBatch()
 		if r.taken, err = t.intake.take(ctx, bytes); err != nil {
 			return err
 		}
 		t.metrics.intakeBytes.Add(float64(r.taken))
 		if bytes > inlineBytes {
-			r.decoding = t.pool.SubmitErr(func() error { return t.decode(ctx, r) })
-		} else if err := t.decode(ctx, r); err != nil {
+			r.decoding = t.pool.SubmitErr(func() error { return t.decode(ctx, r, room, dropExcess) })
+		} else if err := t.decode(ctx, r, room, dropExcess); err != nil {
 			return err
 		}
 		if err := send(ctx, polled, r); err != nil {
@@ -87,59 +103,18 @@ func (t *term) admit(ctx context.Context, fetch consumer.Fetch, polled chan<- *r
 	return nil
 }
 
-func measureRun(records []*kgo.Record) (count, bytes int) {
+// measureRun returns what the next run is charged, and how much of that is room
+// for what it decodes to: as much again as its values.
+func measureRun(records []*kgo.Record) (count, bytes, room int) {
 	for ; count < min(len(records), runRecords) && bytes < runBytes; count++ {
 		record := records[count]
-		bytes += recordMemory + len(record.Key) + len(record.Value)
+		bytes += recordMemory + len(record.Key) + 2*len(record.Value)
+		room += spareMemory + len(record.Value)
 		for _, header := range record.Headers {
 			bytes += headerMemory + len(header.Key) + len(header.Value)
 		}
 	}
-	return count, bytes
-}
-
-func (t *term) decode(ctx context.Context, r *run) error {
-	decoder := t.decoders[r.Topic]
-	r.updates = slices.Grow(r.updates, len(r.Records))
-	for _, record := range r.Records {
-		if record.Attrs.IsControl() {
-			continue
-		}
-		update, err := decoder.Decode(ctx, record)
-		if isRegistryTrouble(err) {
-			update, err = t.outlastRegistry(ctx, decoder, record)
-		}
-		if err == nil {
-			r.updates = append(r.updates, update)
-		} else if why, ok := errors.AsType[*schemas.Rejection](err); ok {
-			r.rejected = append(r.rejected, rejected{record, why})
-		} else {
-			return err
-		}
-	}
-	return nil
-}
-
-func isRegistryTrouble(err error) bool {
-	_, rejected := errors.AsType[*schemas.Rejection](err)
-	return err != nil && !rejected
-}
-
-// outlastRegistry decodes a record once the registry answers. An outage says
-// nothing about the record, so it never makes a dead letter.
-func (t *term) outlastRegistry(ctx context.Context, decoder *schemas.Decoder, record *kgo.Record) (update engine.Update, verdict error) {
-	t.failing.Add(1)
-	defer t.failing.Add(-1)
-	err := t.retry(ctx, "decode", func(ctx context.Context) error {
-		if update, verdict = decoder.Decode(ctx, record); isRegistryTrouble(verdict) {
-			return verdict
-		}
-		return nil
-	})
-	if err != nil {
-		return engine.Update{}, err
-	}
-	return update, verdict
+	return count, bytes, room
 }
 
 // collect passes runs on in the order polled, and none after one that failed.
@@ -154,9 +129,33 @@ func (t *term) collect(ctx context.Context, polled <-chan *run, decoded chan<- *
 					return unlessStopped(ctx, err)
 				}
 			}
-			if err := send(ctx, decoded, r); err != nil {
+			if err := t.expand(ctx, r, decoded); err != nil {
 				return unlessStopped(ctx, err)
 			}
 		}
 	}
+}
+
+// expand passes a run on, in pieces if it outgrew its room. Waiting for more of
+// the intake budget could deadlock, as later runs hold it. The expansion budget
+// is taken in order, so only runs that are on their way to a commit hold that.
+func (t *term) expand(ctx context.Context, r *run, decoded chan<- *run) (err error) {
+	for !r.isDecoded() {
+		if err := t.decode(ctx, r, runBytes, keepExcess); err != nil {
+			return err
+		}
+		if r.expanded, err = t.expansion.take(ctx, r.decoded.bytes); err != nil {
+			return err
+		}
+		t.metrics.intakeBytes.Add(float64(r.expanded))
+		if r.isDecoded() {
+			break
+		}
+		rest := r.cut()
+		if err := send(ctx, decoded, r); err != nil {
+			return err
+		}
+		r = rest
+	}
+	return send(ctx, decoded, r)
 }

@@ -78,7 +78,7 @@ func (m *metrics) observeCommitted(b *batch) {
 	for reason, n := range b.tally.reasons {
 		m.deadLetters.WithLabelValues(reason).Add(float64(n))
 	}
-	m.intakeBytes.Sub(float64(b.intakeTaken))
+	m.intakeBytes.Sub(float64(b.intakeTaken + b.expansionTaken))
 	m.outputBytes.Sub(float64(b.outputTaken))
 	m.lag.Set(float64(b.tally.lag))
 	m.version.Set(float64(b.header.Version))

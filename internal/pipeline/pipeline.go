@@ -40,27 +40,36 @@ type Options struct {
 type limits struct {
 	// intakeBytes is for input that is polled and not yet committed.
 	intakeBytes int64
+	// expansionBytes is for what that input decodes to, where it outgrows its share of intakeBytes.
+	expansionBytes int64
 	// frameBytes is the output at which the engine waits for the store.
 	frameBytes int
 	// outputBytes is for output that is synced and not yet committed.
 	outputBytes int64
 	// stop is how long the last commit may take after a graceful stop.
 	stop time.Duration
-	// stall is how long a write to the WAL may take.
+	// commit is how long a commit may take before the member is not ready.
+	commit time.Duration
+	// stall is how long a call to the disk may take.
 	stall time.Duration
 }
 
 var defaultLimits = limits{
-	intakeBytes: 64 << 20,
-	frameBytes:  4 << 20,
-	outputBytes: 32 << 20,
-	stop:        20 * time.Second,
-	stall:       2 * time.Minute,
+	intakeBytes:    64 << 20,
+	expansionBytes: 32 << 20,
+	frameBytes:     4 << 20,
+	outputBytes:    32 << 20,
+	stop:           20 * time.Second,
+	commit:         5 * time.Second,
+	stall:          2 * time.Minute,
 }
 
-// leaveTimeout and limits.stop together stay within the 30 seconds that
-// Kubernetes allows a process by default.
-const leaveTimeout = 5 * time.Second
+// These and limits.stop together stay within the 30 seconds that Kubernetes
+// allows a process by default.
+const (
+	abandonTimeout = 3 * time.Second
+	leaveTimeout   = 5 * time.Second
+)
 
 // Run runs the service until it fails, or until ctx ends. It then commits what
 // the engine has applied, leaves the group and returns nil.
@@ -114,24 +123,31 @@ func (s *service) run(stop context.Context) error {
 // supervise returns without the term if its disk hangs. Heartbeats would go on
 // and keep the ownership here, so it takes the process's exit to hand it over.
 func (s *service) supervise(stop context.Context, served <-chan error, abandon func()) error {
-	var overdue <-chan time.Time
-	for stopping, late := stop.Done(), false; ; {
+	var overdue, abandoned <-chan time.Time
+	for stopping := stop.Done(); ; {
 		select {
 		case err := <-served:
-			if err = unlessStopped(stop, err); err == nil && late {
-				return fmt.Errorf("gave up the last commit %v after the stop; check the brokers; nothing is lost: the next owner resumes from the last that succeeded", s.limits.stop)
+			if err = unlessStopped(stop, err); err == nil && abandoned != nil {
+				return s.errGaveUp()
 			}
 			return err
 		case <-s.stalled:
-			return fmt.Errorf("a write to the WAL has hung for %v; check the disk of data_dir, then start again: nothing committed is lost", s.limits.stall)
+			return fmt.Errorf("a call to the disk has hung for %v; check the disk of data_dir, then start again: nothing committed is lost", s.limits.stall)
 		case <-stopping:
 			s.log.Info("stopping")
 			stopping, overdue = nil, time.After(s.limits.stop)
 		case <-overdue:
-			late = true
 			abandon()
+			abandoned = time.After(abandonTimeout)
+		case <-abandoned:
+			return s.errGaveUp()
 		}
 	}
+}
+
+func (s *service) errGaveUp() error {
+	return fmt.Errorf("gave up the last commit %v after the stop; check the brokers and the disk of data_dir; "+
+		"nothing is lost: the next owner resumes from the last that succeeded", s.limits.stop)
 }
 
 // unlessStopped drops an error that would have been retried, but for the stop.

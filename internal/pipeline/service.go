@@ -38,6 +38,8 @@ type service struct {
 	marked  atomic.Bool  // the configured sets have been marked, and that is committed
 	failing atomic.Int32 // how many operations are being retried
 	stalled chan struct{}
+	// committing is when the commit in flight began, or nil.
+	committing atomic.Pointer[time.Time]
 }
 
 func newService(cfg *config.Config, log *slog.Logger, opts Options) (s *service, err error) {
@@ -121,7 +123,7 @@ func (s *service) noteRetry(operation string, err error) {
 // Readiness implements api.Service.
 func (s *service) Readiness() (ready bool, state string) {
 	switch group := s.group.Load(); {
-	case s.failing.Load() > 0:
+	case s.failing.Load() > 0, s.commitIsStuck():
 		return false, "retrying"
 	case s.owning.Load():
 		return true, "owner"
@@ -129,4 +131,10 @@ func (s *service) Readiness() (ready bool, state string) {
 		return true, "standby"
 	}
 	return false, "starting"
+}
+
+// commitIsStuck notices the retries within one attempt, which nothing reports.
+func (s *service) commitIsStuck() bool {
+	began := s.committing.Load()
+	return began != nil && time.Since(*began) > s.limits.commit
 }

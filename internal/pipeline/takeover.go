@@ -49,7 +49,8 @@ func (t *term) takeOver(ctx, stop context.Context, tenure *consumer.Tenure) (err
 }
 
 func (t *term) openWAL() (err error) {
-	if t.wal, err = store.Open(t.opts.Disk, store.DefaultSegmentBytes); err != nil {
+	disk := watchedDisk{watchdog{t.limits.stall, t.stalled}, t.opts.Disk}
+	if t.wal, err = store.Open(disk, store.DefaultSegmentBytes); err != nil {
 		return kafka.Stopf("data directory %q: %w", t.cfg.DataDir, err)
 	}
 	switch damage := t.wal.Damage(); {

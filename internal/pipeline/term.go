@@ -31,9 +31,9 @@ type term struct {
 	opening   store.Header // what takeOver knows of the term's first frame
 	committed atomic.Pointer[producer.Anchor]
 
-	intake, output *budget
-	spareBatches   sync.Pool
-	commitFailing  bool
+	intake, expansion, output *budget
+	spareBatches              sync.Pool
+	commitFailing             bool
 	// diskErr stops the process, even if another stage failed first.
 	diskErr error
 }
@@ -48,7 +48,7 @@ func (t *term) run(ctx, stop context.Context) error {
 	stages, ctx := errgroup.WithContext(ctx)
 	intake, cancel := either(ctx, stop)
 	defer cancel()
-	t.intake, t.output = newBudget(t.limits.intakeBytes), newBudget(t.limits.outputBytes)
+	t.intake, t.expansion, t.output = newBudget(t.limits.intakeBytes), newBudget(t.limits.expansionBytes), newBudget(t.limits.outputBytes)
 	var (
 		polled  = make(chan *run, queueLength)
 		decoded = make(chan *run, queueLength)
