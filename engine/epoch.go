@@ -5,8 +5,8 @@ import "github.com/hopstream/hopstream/engine/internal/slab"
 const (
 	// opsPerTurn is how far a session runs before the next one has its turn.
 	opsPerTurn = 128
-	// opsPerGroup is how many ops have the values of their vertices fetched together.
-	opsPerGroup = 32
+	// The values that an op needs are fetched this many ops ahead, a few at a time.
+	opsAhead, opsPerFetch = 16, 8
 	// maxKeptChanges keeps one huge version from pinning its memory for ever.
 	maxKeptChanges = 1 << 16
 )
@@ -63,11 +63,11 @@ func (g *Graph) Step(e *Epoch) bool {
 
 func (g *Graph) takeTurn(s *submission, ops int) {
 	b := s.batch
-	fetched, end := s.next, min(s.next+ops, len(b.ops))
-	for s.next < end {
-		if s.next >= fetched {
-			fetched = min(s.next+opsPerGroup, end)
-			g.prefetchValues(b.ops[s.next:fetched])
+	for end := min(s.next+ops, len(b.ops)); s.next < end; {
+		if s.fetched < s.next+opsAhead && s.fetched < len(b.ops) {
+			first := max(s.fetched, s.next)
+			s.fetched = min(first+opsPerFetch, len(b.ops))
+			g.prefetchValues(b.ops[first:s.fetched])
 		}
 		s.next = g.execute(b, s.next)
 		if unsafe := g.commit(s.session); unsafe && g.scheduler.Due() {

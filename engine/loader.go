@@ -2,6 +2,7 @@ package engine
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/hopstream/hopstream/engine/internal/graph"
@@ -54,7 +55,7 @@ type NumberedEdge struct {
 
 // LoadGraph inserts the vertices, in order, and then the edges among them, all
 // as one version. It is several times faster than Load, as it looks each vertex
-// up once and knows how long each list will be. If anything is not valid, it
+// up once and fills one list at a time. If anything is not valid, it
 // inserts nothing.
 func (l *Loader) LoadGraph(vertices []string, edges []NumberedEdge) error {
 	for i, e := range edges {
@@ -74,27 +75,11 @@ func (l *Loader) LoadGraph(vertices []string, edges []NumberedEdge) error {
 	for i, name := range vertices {
 		ids[i] = g.ensure(name, g.vertices.Lookup(name))
 	}
-	g.edges.Reserve(g.countDegrees(ids, edges))
-	for _, e := range edges {
-		g.edges.Insert(ids[e.Src], ids[e.Dst], withoutSign(e.Weight))
+	for some := range slices.Chunk(edges, math.MaxInt32) {
+		graph.Load(g.edges, ids, some)
 	}
 	g.version++
 	return nil
-}
-
-func (g *Graph) countDegrees(ids []uint32, edges []NumberedEdge) (degrees [2][]uint32) {
-	g.workers.Each(len(degrees), func(_, d int) {
-		counts := make([]uint32, g.vertices.Limit())
-		for _, e := range edges {
-			if graph.Direction(d) == graph.Out {
-				counts[ids[e.Src]]++
-			} else {
-				counts[ids[e.Dst]]++
-			}
-		}
-		degrees[d] = counts
-	})
-	return degrees
 }
 
 // Finish computes the analyses and returns the graph. The loader is then spent.

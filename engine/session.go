@@ -16,6 +16,7 @@ type submission struct {
 	session *Session
 	batch   *Batch
 	next    int // the first op that has not run
+	fetched int // the first op whose values have not been prefetched
 }
 
 // NewSession returns an empty session.

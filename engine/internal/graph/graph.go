@@ -73,6 +73,7 @@ type Graph struct {
 	open      *backlog
 	backlog   int    // from Layout
 	queued    int    // writes in open
+	nextLook  int    // the value of queued at which to think of handing over
 	holding   []bool // by shard
 	held      []int
 	chain     []int // for settle
@@ -82,7 +83,7 @@ type Graph struct {
 // New returns an empty graph.
 func New(layout Layout, pool *workers.Pool) *Graph {
 	// With many more shards than workers, Settle seldom finds one of them in its way.
-	g, shardBits := &Graph{workers: pool, backlog: layout.Backlog}, min(6, 3+bits.Len(uint(pool.Size()-1)))
+	g, shardBits := &Graph{workers: pool, backlog: layout.Backlog, nextLook: layout.Backlog / 4}, min(6, 3+bits.Len(uint(pool.Size()-1)))
 	// A secret seed, so that no input can be crafted to collide.
 	seed := [2]uint64{rand.Uint64(), rand.Uint64()}
 	for i := range 2 << shardBits {

@@ -24,30 +24,36 @@ type shard struct {
 	scratch []Edge // for rebuilding a list
 }
 
-// drain applies and empties a queue. A write needs its list's header and then
-// the edge's slot. So while a few writes are applied, the slots of the next few
-// are on their way, and the headers of those after them.
+// drain applies and empties a queue. A write needs its list's header, in a hub
+// then its bucket's, and then the edge's slot. So the writes move through four
+// stages, a few at a time, and each stage prefetches what the next will read.
 func (s *shard) drain(queue *[]write) {
-	const few, ahead = 8, 16
+	const few, stages = 8, 4
 	writes := *queue
 	var prefetch slab.Prefetch
-	var hashes [32]uint64 // a ring
-	for start := -2 * ahead; start < len(writes); start += few {
-		for i := start + 2*ahead; i < min(start+2*ahead+few, len(writes)); i++ {
+	var hashes [stages * few]uint64
+	var homes [stages * few]*list
+	for n := 0; (n-stages+1)*few < len(writes); n++ {
+		for i := n * few; i < min((n+1)*few, len(writes)); i++ {
 			slab.Want(&prefetch, s.lists.At(writes[i].vertex))
 		}
-		for i := max(start+ahead, 0); i < min(start+ahead+few, len(writes)); i++ {
+		for i := max(n-1, 0) * few; i < min(n*few, len(writes)); i++ {
 			w := &writes[i]
 			k := s.key(w.neighbor, w.weight)
-			hashes[uint(i)%uint(len(hashes))] = k.hash
 			l, _ := s.locate(s.lists.At(w.vertex), k)
+			hashes[uint(i)%(stages*few)], homes[uint(i)%(stages*few)] = k.hash, l
+			slab.Want(&prefetch, l)
+		}
+		prefetch.Start()
+		for i := max(n-2, 0) * few; i < min((n-1)*few, len(writes)); i++ {
 			// The home group, and the index of the next. A short plain list is all there.
+			k, l := key{hash: hashes[uint(i)%(stages*few)]}, homes[uint(i)%(stages*few)]
 			slab.WantThreeLines(&prefetch, l.first, k.home(int(classSlots[l.class]))*int(l.shape&indexed))
 		}
 		prefetch.Start()
-		for i := max(start, 0); i < min(start+few, len(writes)); i++ {
+		for i := max(n-3, 0) * few; i < min((n-2)*few, len(writes)); i++ {
 			w := &writes[i]
-			s.apply(w, key{w.neighbor, w.weight, hashes[uint(i)%uint(len(hashes))]})
+			s.apply(w, key{w.neighbor, w.weight, hashes[uint(i)%(stages*few)]})
 		}
 	}
 	*queue = writes[:0]

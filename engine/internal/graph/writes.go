@@ -82,15 +82,20 @@ func (g *Graph) enqueue(d Direction, action action, v, neighbor uint32, weight f
 }
 
 func (g *Graph) enqueued(writes int) {
-	if g.queued += writes; g.queued >= g.backlog || len(g.held) > 0 {
+	if g.queued += writes; g.queued >= g.nextLook || len(g.held) > 0 {
 		g.moveOn()
 	}
 }
 
+// moveOn hands a full backlog over, or a part of one to workers that are idle.
 func (g *Graph) moveOn() {
-	if g.letGo(); g.queued >= g.backlog {
+	if g.letGo(); g.queued < g.nextLook {
+		return
+	}
+	if g.queued >= g.backlog || (g.workers.Size() > 1 && (g.draining == nil || g.draining.Done())) {
 		g.handOver()
 	}
+	g.nextLook = g.queued + g.backlog/4
 }
 
 // handOver gives the open backlog to the workers, once they have finished the last.
@@ -186,7 +191,7 @@ func (g *Graph) SettleAll() {
 	}
 	g.join()
 	g.drainAll(g.open)
-	g.queued = 0
+	g.queued, g.nextLook = 0, g.backlog/4
 }
 
 // Flush is SettleAll, and returns the tickets of the deletions since the last

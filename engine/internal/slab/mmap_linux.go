@@ -21,3 +21,14 @@ func mapElements[T any](pool *Pool[T], n int) []T {
 	skip := -uintptr(unsafe.Pointer(&mapping[0])) % hugePageBytes
 	return unsafe.Slice((*T)(unsafe.Pointer(&mapping[skip])), n)
 }
+
+// Discard gives the memory of numbers that are no longer needed back to the
+// system now, where the collector would take its time.
+func Discard(numbers []uint32) {
+	page := uintptr(syscall.Getpagesize())
+	bytes := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(numbers))), 4*len(numbers))
+	if skip := -uintptr(unsafe.Pointer(unsafe.SliceData(bytes))) % page; uintptr(len(bytes)) >= skip+page {
+		bytes = bytes[skip:]
+		_ = syscall.Madvise(bytes[:uintptr(len(bytes))/page*page], syscall.MADV_DONTNEED) // a refusal costs only memory
+	}
+}
