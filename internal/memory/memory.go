@@ -42,11 +42,11 @@ func (t tuner) adjust() {
 	runtime.AddCleanup(new(*byte), tuner.adjust, t)
 }
 
-// gcPercent lets garbage grow as large as the part of the heap that holds
+// gcPercent lets garbage grow to three times the part of the heap that holds
 // pointers, which is what a collection costs.
 func gcPercent(live, scanned int64) int {
 	const smallestHeap = 4 << 20 // Go applies the percentage to no less
-	return int(max(1, 100*max(scanned, minHeadroom)/max(live, smallestHeap)))
+	return int(max(1, 100*max(3*scanned, minHeadroom)/max(live, smallestHeap)))
 }
 
 // outsideHeap returns the resident memory that Go's own limit does not count:

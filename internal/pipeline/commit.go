@@ -84,7 +84,7 @@ func (t *term) enqueue(ctx context.Context, b *batch, synced chan<- *batch) (err
 	return send(ctx, synced, b)
 }
 
-// commit puts every batch that waits into one transaction.
+// commit puts the batches that wait into one transaction.
 func (t *term) commit(ctx context.Context, synced <-chan *batch) error {
 	for {
 		select {
@@ -94,15 +94,22 @@ func (t *term) commit(ctx context.Context, synced <-chan *batch) error {
 			if !more {
 				return nil
 			}
-			batches := []*batch{first}
-			for range len(synced) {
-				batches = append(batches, <-synced)
-			}
-			if err := t.commitBatches(ctx, batches); err != nil {
+			if err := t.commitBatches(ctx, t.gather(first, synced)); err != nil {
 				return err
 			}
 		}
 	}
+}
+
+// gather stops at a quarter of the intake budget. A transaction that held all of
+// it would leave the other stages idle until its commit.
+func (t *term) gather(first *batch, synced <-chan *batch) []*batch {
+	batches := []*batch{first}
+	for taken := first.intakeTaken; taken < t.limits.intakeBytes/4 && len(synced) > 0; {
+		b := <-synced
+		batches, taken = append(batches, b), taken+b.intakeTaken
+	}
+	return batches
 }
 
 func (t *term) commitBatches(ctx context.Context, batches []*batch) error {

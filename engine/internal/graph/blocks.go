@@ -8,9 +8,16 @@ import "github.com/hopstream/hopstream/engine/internal/slab"
 type class struct {
 	pages  []*[slab.PageLen]Edge
 	owners []owner // of each block, in order
+	// spare are a few released blocks that were left in place. A list that takes
+	// one soon saves the move, and finds the block in the cache.
+	spare []list
 }
 
-// An owner names the list that a block belongs to.
+// spareSlots bounds the spare blocks of a class.
+const spareSlots = slab.PageLen / 2
+
+// An owner names the list that a block belongs to. A spare block has the vertex
+// None, and its index for a bucket.
 type owner struct{ vertex, bucket uint32 }
 
 // classSlots are about a quarter apart, and leave little of a page unused.
@@ -53,6 +60,11 @@ func (s *shard) allocate(o owner, room int) list {
 		class++
 	}
 	c, slots := &s.classes[class], int(classSlots[class])
+	if n := len(c.spare) - 1; n >= 0 {
+		l := c.spare[n]
+		c.spare, c.owners[l.number] = c.spare[:n], o
+		return l
+	}
 	number, perPage := len(c.owners), slab.PageLen/slots
 	if number%perPage == 0 {
 		c.pages = append(c.pages, s.pages.Get())
@@ -68,16 +80,30 @@ func (s *shard) release(l *list) {
 		return
 	}
 	c := &s.classes[l.class]
+	if (len(c.spare)+1)*int(classSlots[l.class]) <= spareSlots {
+		l.size, c.owners[l.number] = 0, owner{None, uint32(len(c.spare))}
+		c.spare = append(c.spare, *l)
+	} else {
+		s.closeGap(c, l)
+	}
+	*l = list{}
+}
+
+func (s *shard) closeGap(c *class, gap *list) {
 	last := len(c.owners) - 1
-	if int(l.number) != last {
-		moved := s.listOf(c.owners[last])
-		copy(l.block(), moved.block())
-		moved.first, moved.number, c.owners[l.number] = l.first, l.number, c.owners[last]
+	if o := c.owners[last]; int(gap.number) != last {
+		var moved *list
+		if o.vertex == None {
+			moved = &c.spare[o.bucket]
+		} else {
+			moved = s.listOf(o)
+		}
+		copy(gap.block(), moved.block())
+		moved.first, moved.number, c.owners[gap.number] = gap.first, gap.number, o
 	}
 	c.owners = c.owners[:last]
-	if last%(slab.PageLen/int(classSlots[l.class])) == 0 {
+	if last%(slab.PageLen/int(classSlots[gap.class])) == 0 {
 		s.pages.Put(c.pages[len(c.pages)-1])
 		c.pages = c.pages[:len(c.pages)-1]
 	}
-	*l = list{}
 }

@@ -83,6 +83,21 @@ func (m *model) flush(t *testing.T) {
 	m.missed = nil
 }
 
+// checkEmpty checks that only spare blocks are left, and that they take a page a class at most.
+func (m *model) checkEmpty(t *testing.T) {
+	pages := 0
+	for _, s := range m.shards {
+		for i, c := range s.classes {
+			if pages += len(c.pages); len(c.owners) != len(c.spare) || len(c.pages) > 1 {
+				t.Errorf("class %d has %d blocks on %d pages, and %d are spare", i, len(c.owners), len(c.pages), len(c.spare))
+			}
+		}
+	}
+	if len(m.want) != 0 || m.pages.Pages() != pages {
+		t.Errorf("%d edges are left, and %d pages are lost", len(m.want), m.pages.Pages()-pages)
+	}
+}
+
 func TestListsMatchAMap(t *testing.T) {
 	for _, layout := range []Layout{{1, 1, 8}, {4, 7, 100}, {16, 64, MaxBacklog}, {8, MaxBucketSize, MaxBacklog}, {1024, MaxBucketSize, 500}} {
 		t.Run(fmt.Sprint(layout), func(t *testing.T) {
@@ -110,9 +125,7 @@ func TestListsMatchAMap(t *testing.T) {
 				}
 				m.flush(t)
 			}
-			if pages := m.pages.Pages(); len(m.want) != 0 || pages != 0 {
-				t.Errorf("%d edges are left, on %d pages; want none", len(m.want), pages)
-			}
+			m.checkEmpty(t)
 		})
 	}
 }

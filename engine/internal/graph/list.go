@@ -107,7 +107,7 @@ func (s *shard) makeRoom(l *list, owner owner) {
 	case l.class == classCount-1:
 		s.split(owner.vertex, &s.hubs[header.number])
 	default:
-		s.resize(l, owner, int(l.size)+1)
+		s.resize(l, owner, min(int(l.size)*4/3+1, capacity(classCount-1, indexed)))
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -39,6 +40,7 @@ func (t *trial) run(ctx context.Context) error {
 			return err
 		}
 		t.RecordsPerSecond = float64(t.Backlog) / took.Seconds()
+		runtime.GC() // the sender's garbage is no part of the subject's latency
 		return t.measureLatency(ctx)
 	})
 }
