@@ -1,4 +1,4 @@
-.PHONY: build demo test test-race fit
+.PHONY: build demo test test-race fit pgo
 
 build:
 	CGO_ENABLED=0 go build -o bin/hopstream ./cmd/hopstream
@@ -17,3 +17,9 @@ test-race:
 # Prints the classifier's coefficients and the merit of each index threshold.
 fit:
 	go test ./engine/internal/incremental ./engine -p 1 -run '^$$' -bench Fit -benchtime 1x
+
+# Records the profile that the compiler optimises the binary for.
+pgo:
+	dir=$$(mktemp -d) && go build -trimpath -pgo=off -o $$dir/hopstream ./cmd/hopstream && \
+	for a in sssp wcc all; do $$dir/hopstream bench engine --algorithm $$a --cpu-profile $$dir/$$a.pprof || exit; done && \
+	go tool pprof -proto $$dir/*.pprof > cmd/hopstream/default.pgo && rm -r $$dir

@@ -31,8 +31,8 @@ func (g *Graph) addAnalysis(definition Analysis, config *Config) {
 		directions = append(directions, graph.In)
 	}
 	a.Analysis = incremental.New(incremental.Config{
-		Algorithm: definition.Algorithm, Directions: directions, Describe: a.describe,
-		Graph: g.edges, Workers: g.workers, Mode: config.mode, TinyTasks: config.tiny,
+		Algorithm: definition.Algorithm, Directions: directions, Components: a.labels, Describe: a.describe,
+		Graph: g.edges, Workers: g.workers, Mode: config.mode, Tiny: config.tiny,
 	})
 	a.Grow(g.vertices.Limit())
 	a.ComputeAll()

@@ -10,6 +10,8 @@ import (
 
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/engine/algorithm"
+	"github.com/hopstream/hopstream/internal/bench"
+	"github.com/hopstream/hopstream/internal/shareddata"
 )
 
 // A cliff is a shape of size n that makes a careless engine's cost per update
@@ -77,8 +79,8 @@ var cliffs = []cliff{
 	{"flap-above-component", func(n int) (loaded, timed []engine.Update) {
 		r := rand.New(rand.NewPCG(1, 2))
 		component := series(n, func(i int) engine.Update { return ins(id(r.IntN(i/4+1)), id(i/4+1), 1) })
-		ways := []engine.Update{ins("r", "left", 1), ins("r", "right", 1), ins("left", "0", 1), ins("right", "0", 1)}
-		return append(ways, component...), flapping(n, ways[:2]...)
+		ways := []engine.Update{ins("r", "left", 1), ins("r", "right", 1), ins("left", "0", 1), ins("right", id(n/4), 1)}
+		return append(component, ways...), flapping(n, ways[:2]...)
 	}},
 	{"descending-ids", func(n int) (loaded, timed []engine.Update) {
 		return []engine.Update{ins("r", id(n), 1)}, series(n, func(i int) engine.Update { return ins(id(n-i), id(n-i-1), 1) })
@@ -106,6 +108,29 @@ func BenchmarkCliffs(b *testing.B) {
 	}
 }
 
+// BenchmarkRoads closes and reopens random roads of New York, a graph of high
+// diameter, on a tenth of the map and on all of it.
+func BenchmarkRoads(b *testing.B) {
+	roads := must(bench.ReadEdges(shareddata.Path(b, "graphs/road-ny.gr.gz")))
+	for _, a := range allAnalyses()[:len(algorithm.Names())] {
+		for _, n := range []int{len(roads) / 10, len(roads)} {
+			b.Run(fmt.Sprintf("%s/n=%d", a.Name, n), func(b *testing.B) {
+				loaded := series(n, func(i int) engine.Update {
+					return ins(fmt.Sprint(roads[i].Src), fmt.Sprint(roads[i].Dst), float64(1+(roads[i].Src+roads[i].Dst)%128))
+				})
+				r := rand.New(rand.NewPCG(4, 4))
+				closed := series(10_000, func(int) engine.Update { return loaded[r.IntN(n)] })
+				for b.Loop() {
+					runCliff(b, a, append(loaded, ins("r", "1", 128)), flapping(2*len(closed), closed...))
+				}
+			})
+		}
+	}
+}
+
+// patience is how long a shape may run. One that is cut short reports what it had done.
+const patience = 10 * time.Second
+
 func runCliff(b *testing.B, a engine.Analysis, loaded, timed []engine.Update) {
 	loader := must(engine.NewLoader(engine.Config{Analyses: []engine.Analysis{a}}))
 	if err := loader.Load(append([]engine.Update{mark("r")}, loaded...)); err != nil {
@@ -113,20 +138,21 @@ func runCliff(b *testing.B, a engine.Analysis, loaded, timed []engine.Update) {
 	}
 	g := loader.Finish()
 	defer g.Close()
-	session, work := g.NewSession(), len(timed)
+	session, work := g.NewSession(), 0
 	var epoch engine.Epoch
 	var total, longest time.Duration
 	for chunk := range slices.Chunk(timed, 4096) {
 		session.Submit(must(g.Prepare(chunk)))
-		for start := time.Now(); g.Step(&epoch); start = time.Now() {
+		for start := time.Now(); total < patience && g.Step(&epoch); start = time.Now() {
 			took := time.Since(start)
 			total, longest = total+took, max(longest, took)
 			for _, r := range epoch.Receipts {
-				work += len(r.Changes)
+				work += 1 + len(r.Changes)
 			}
 		}
 	}
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(float64(total)/float64(work), "ns/update-or-change")
+	b.ReportMetric(float64(work)/float64(len(timed)), "work/update")
 	b.ReportMetric(longest.Seconds()*1000, "longest-epoch-ms")
 }

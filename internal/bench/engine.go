@@ -54,12 +54,12 @@ func Engine(ctx context.Context, w *Workload, options Options) (Report, error) {
 	defer g.Close()
 	report.LoadSeconds = time.Since(start).Seconds()
 
-	peakOfLoad, before := peakResidentBytes(), liveHeapBytes()
+	peakOfLoad, before := peakResidentBytes(), settleMemory()
 	s, err := newStream(g, w, options.Sessions)
 	if err != nil {
 		return Report{}, err
 	}
-	prepared := liveHeapBytes() - before
+	prepared := settleMemory() - before // the batches are input too
 	if err := s.run(ctx, &report); err != nil {
 		return Report{}, err
 	}

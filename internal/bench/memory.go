@@ -7,12 +7,14 @@ import (
 	"syscall"
 )
 
-// settleMemory forgets what reading the input took, and returns what it still holds.
+// settleMemory forgets what preparing input took, and returns the size of the live heap.
 func settleMemory() int64 {
 	debug.FreeOSMemory()
 	// Only Linux can reset the peak. Elsewhere a small graph's figure is too high.
 	_ = os.WriteFile("/proc/self/clear_refs", []byte("5"), 0)
-	return liveHeapBytes()
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return int64(stats.HeapAlloc)
 }
 
 func peakResidentBytes() int64 {
@@ -22,11 +24,4 @@ func peakResidentBytes() int64 {
 		return usage.Maxrss
 	}
 	return usage.Maxrss * 1024
-}
-
-func liveHeapBytes() int64 {
-	runtime.GC()
-	var stats runtime.MemStats
-	runtime.ReadMemStats(&stats)
-	return int64(stats.HeapAlloc)
 }

@@ -23,7 +23,11 @@ type Cluster struct {
 
 // Start starts a cluster on free ports. The options override its defaults.
 func Start(opts ...kfake.Opt) (*Cluster, error) {
-	defaults := []kfake.Opt{kfake.NumBrokers(1), kfake.GroupMinSessionTimeout(minSessionTimeout)}
+	defaults := []kfake.Opt{
+		kfake.NumBrokers(1), kfake.GroupMinSessionTimeout(minSessionTimeout),
+		// A segment is one slice. Growing a large one would stall the broker for 100 ms.
+		kfake.BrokerConfigs(map[string]string{"log.segment.bytes": "1048576"}),
+	}
 	kafka, err := kfake.NewCluster(append(defaults, opts...)...)
 	if err != nil {
 		return nil, fmt.Errorf("start the embedded broker: %w", err)

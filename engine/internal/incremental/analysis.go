@@ -39,6 +39,7 @@ type node struct {
 	standing standing
 	touched  bool // in deltas
 	ranked   bool // has a ranking
+	visited  bool // by reconnect
 }
 
 // Config describes an analysis.
@@ -46,14 +47,16 @@ type Config struct {
 	Algorithm algorithm.Algorithm
 	// Directions are the lists that values travel along.
 	Directions []graph.Direction
+	// Components says that every edge carries values both ways, unchanged.
+	Components bool
 	// Describe tells InitVal about a vertex, or that it does not exist.
 	Describe func(v uint32) (vertex algorithm.Vertex, exists bool)
 	Graph    *graph.Graph
 	Workers  *workers.Pool
 	// Mode, unless it is Hybrid, overrules the classifier.
 	Mode Mode
-	// TinyTasks makes workers share even the smallest frontier, for tests.
-	TinyTasks bool
+	// Tiny treats the smallest frontier and subtree as large ones, for tests.
+	Tiny bool
 }
 
 // An Analysis holds the values of one algorithm. The sets of vertices that it
@@ -75,7 +78,7 @@ type Analysis struct {
 func New(config Config) *Analysis {
 	a := &Analysis{Config: config, kernel: kernelFor(config.Algorithm), unreached: config.Algorithm.Unreached()}
 	a.waiting.algorithm = config.Algorithm
-	if a.perTask = normalTasks; config.TinyTasks {
+	if a.perTask = normalTasks; config.Tiny {
 		a.perTask = taskSize{1, 1, 1}
 	}
 	a.rankings = map[uint32]*ranking{}

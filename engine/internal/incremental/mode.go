@@ -31,9 +31,9 @@ type costModel struct {
 
 // costModels are what `make fit` prints.
 var costModels = [...]costModel{
-	{mode: Inline, perVertex: 60, perEdge: 8},
-	{mode: VertexParallel, fixed: 40_000, perEdgeOfLargest: 4, perVertex: 60, perEdge: 9},
-	{mode: EdgeParallel, fixed: 40_000, perVertex: 100, perEdge: 9},
+	{mode: Inline, fixed: 1403, perEdgeOfLargest: 0.0, perVertex: 341, perEdge: 30.7},
+	{mode: VertexParallel, fixed: 1928, perEdgeOfLargest: 0.9, perVertex: 420, perEdge: 59.4},
+	{mode: EdgeParallel, fixed: 2050, perEdgeOfLargest: 0.0, perVertex: 478, perEdge: 54.0},
 }
 
 func (m *costModel) features(w workload, workers int) [4]float64 {

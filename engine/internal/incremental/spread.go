@@ -1,7 +1,10 @@
 package incremental
 
 import (
+	"slices"
+
 	"github.com/hopstream/hopstream/engine/internal/graph"
+	"github.com/hopstream/hopstream/engine/internal/slab"
 )
 
 // spreading is the working state of spread.
@@ -16,10 +19,10 @@ type spreading struct {
 	active   []uint64 // the frontier as a bitmap, during a pull
 }
 
-// An offerBuffer belongs to one worker, and has a cache line to itself.
+// An offerBuffer belongs to one worker.
 type offerBuffer struct {
-	offers []offer
-	_      [40]byte
+	offers   []offer
+	prefetch slab.Prefetch
 }
 
 // A span is a part of one vertex's list.
@@ -119,8 +122,21 @@ func (a *Analysis) push(wave []uint32, work workload) {
 func (a *Analysis) pushFrom(v uint32, buffer *offerBuffer) {
 	for _, d := range a.Directions {
 		for i := range a.Graph.Blocks(d, v) {
-			buffer.offers = a.kernel.push(&a.nodes, span{v, a.Graph.Block(d, v, i)}, a.level, buffer.offers)
+			a.pushAlong(span{v, a.Graph.Block(d, v, i)}, buffer)
 		}
+	}
+}
+
+// pushAlong prefetches the neighbours' values a few at a time. Left to itself,
+// the loop mispredicts the empty slots too often to overlap its cache misses.
+func (a *Analysis) pushAlong(s span, buffer *offerBuffer) {
+	const few = 32
+	for edges := range slices.Chunk(s.edges, few) {
+		for i := range edges {
+			a.Want(&buffer.prefetch, edges[i].Neighbor)
+		}
+		buffer.prefetch.Start()
+		buffer.offers = a.kernel.push(&a.nodes, span{s.from, edges}, a.level, buffer.offers)
 	}
 }
 
@@ -142,9 +158,8 @@ func (a *Analysis) pushByEdges(wave []uint32) {
 	}
 	starts = append(starts, len(a.spans))
 	a.Workers.Each(len(starts)-1, func(worker, task int) {
-		buffer := &a.offers[worker]
 		for _, s := range a.spans[starts[task]:starts[task+1]] {
-			buffer.offers = a.kernel.push(&a.nodes, s, a.level, buffer.offers)
+			a.pushAlong(s, &a.offers[worker])
 		}
 	})
 }

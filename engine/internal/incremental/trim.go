@@ -8,6 +8,7 @@ type trimming struct {
 	orphans []uint32 // in the order found, so parents come before children
 	invalid []uint32 // have lost their value
 	judged  []uint32 // were found grounded or hanging
+	sides   [2]search
 }
 
 // standing is what trim knows of a vertex.
@@ -36,10 +37,13 @@ func (a *Analysis) enlist(orphan uint32) {
 // start again from the best that their remaining neighbours offer.
 func (a *Analysis) trim() {
 	for i := 0; i < len(a.orphans); i++ { //nolint:intrange // the loop adds orphans
-		if o, ok := a.equalOffer(a.orphans[i]); ok {
+		v := a.orphans[i]
+		switch o, ok := a.equalOffer(v); {
+		case ok:
 			a.rescue(o)
-		} else {
-			a.invalidate(a.orphans[i])
+		case a.Components && len(a.invalid) == 0 && a.reconnect(v):
+		default:
+			a.invalidate(v)
 		}
 	}
 	for _, vertices := range [...][]uint32{a.orphans, a.judged} {
@@ -101,7 +105,8 @@ func (a *Analysis) equalOffer(v uint32) (offer, bool) {
 			}
 		}
 	}
-	if a.nodes.At(v).ranked || a.isHub(v) {
+	// In a component all offers are equal, so a ranking would tell nothing.
+	if !a.Components && (a.nodes.At(v).ranked || a.isHub(v)) {
 		return a.equalRanked(v, value)
 	}
 	return offer{}, false

@@ -112,4 +112,6 @@ func (s *sender) flush(ctx context.Context) error {
 	return nil
 }
 
-func (s *sender) ends() map[string]map[int32]int64 { return map[string]map[int32]int64{s.topic: s.next} }
+func (s *sender) ends() map[string]map[int32]int64 {
+	return map[string]map[int32]int64{s.topic: s.next}
+}
