@@ -189,6 +189,7 @@ func (a *Analysis) Repair() {
 
 // ComputeAll computes every value of a new analysis, and records no deltas.
 func (a *Analysis) ComputeAll() {
+	a.waiting.entries = make([]heapEntry[uint32], 0, a.limit) // growing would leave several times as much garbage
 	for v := range a.limit {
 		a.nodes.At(v).touched = true // as if it were recorded already
 		a.Redescribed(v)

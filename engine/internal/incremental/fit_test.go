@@ -2,7 +2,6 @@ package incremental
 
 import (
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -97,7 +96,7 @@ func fit(m int, works []workload, times [][len(costModels)]float64, workers int)
 				relativeError += coefficients[j] * feature / times[i][m]
 			}
 			slope += relativeError * features[k] / times[i][m]
-			curvature += math.Pow(features[k]/times[i][m], 2)
+			curvature += features[k] * features[k] / (times[i][m] * times[i][m])
 		}
 		if curvature > 0 {
 			coefficients[k] = max(0, coefficients[k]-slope/curvature)

@@ -175,12 +175,16 @@ func (a *Analysis) pull() {
 	for _, v := range a.frontier {
 		a.active[v/64] |= 1 << (v % 64)
 	}
-	a.Workers.Each(tasks(int(a.limit), a.perTask.pulled), func(worker, task int) {
-		for v := task * a.perTask.pulled; v < min((task+1)*a.perTask.pulled, int(a.limit)); v++ {
-			a.pullTo(uint32(v), &a.offers[worker])
-		}
-	})
-	a.takeAllOffers()
+	const tasksPerWave = 64
+	for first := 0; first < int(a.limit); first += tasksPerWave * a.perTask.pulled {
+		a.Workers.Each(tasksPerWave, func(worker, task int) {
+			start := first + task*a.perTask.pulled
+			for v := start; v < min(start+a.perTask.pulled, int(a.limit)); v++ {
+				a.pullTo(uint32(v), &a.offers[worker])
+			}
+		})
+		a.takeAllOffers()
+	}
 }
 
 func (a *Analysis) pullTo(v uint32, buffer *offerBuffer) {

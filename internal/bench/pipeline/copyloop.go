@@ -32,7 +32,7 @@ func CopyLoop(ctx context.Context, brokers []string, name string) error {
 	for {
 		fetches := session.PollFetches(ctx)
 		if ctx.Err() != nil {
-			return nil //nolint:nilerr // the end of ctx is how the loop is stopped
+			return nil
 		}
 		if err := fetches.Err(); err != nil {
 			return err
