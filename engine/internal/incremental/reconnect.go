@@ -86,7 +86,7 @@ func (a *Analysis) reroot(o offer, orphan uint32) {
 	for {
 		n := a.nodes.At(o.to)
 		turned := offer{o.value, n.Weight, o.to, n.Parent}
-		n.depth = a.cut.depth
+		n.depth = a.cut.depth // or each step would lower the whole path again
 		a.rescue(o)
 		if a.judged = append(a.judged, o.to); o.to == orphan {
 			return
