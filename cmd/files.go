@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/files"
 	"github.com/hopstream/hopstream/internal/printable"
 )
@@ -26,6 +27,15 @@ func needFiles(_ *cobra.Command, args []string) error {
 		return errors.New("name at least one file, or - for standard input")
 	}
 	return nil
+}
+
+func (a *app) loadConfigAndFiles(configPath string, args []string) (*config.Config, []files.File, error) {
+	cfg, err := a.loadConfig(configPath)
+	if err != nil {
+		return nil, nil, err
+	}
+	list, err := files.Resolve(cfg, args)
+	return cfg, list, err
 }
 
 // fileOptions connects the reading of files to the user: standard input,

@@ -3,7 +3,6 @@ package cmd
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/hopstream/hopstream/internal/files"
 	"github.com/hopstream/hopstream/internal/send"
 )
 
@@ -21,11 +20,7 @@ source vertex. The topics must exist.
 	}
 	configPath := requiredConfigFlag(command)
 	command.RunE = func(command *cobra.Command, args []string) error {
-		cfg, err := a.loadConfig(*configPath)
-		if err != nil {
-			return err
-		}
-		list, err := files.Resolve(cfg, args)
+		cfg, list, err := a.loadConfigAndFiles(*configPath, args)
 		if err != nil {
 			return err
 		}

@@ -68,7 +68,7 @@ type Graph struct {
 	pages  slab.Pool[Edge]
 
 	workers   *workers.Pool
-	draining  *workers.Burst // nil unless the workers have handed
+	draining  *workers.Burst // the workers' work on handed, or nil
 	drainTask func(worker, i int)
 	open      *backlog
 	backlog   int    // from Layout
@@ -82,8 +82,9 @@ type Graph struct {
 
 // New returns an empty graph.
 func New(layout Layout, pool *workers.Pool) *Graph {
+	g := &Graph{workers: pool, backlog: layout.Backlog, nextLook: layout.Backlog / 4}
 	// With many more shards than workers, Settle seldom finds one of them in its way.
-	g, shardBits := &Graph{workers: pool, backlog: layout.Backlog, nextLook: layout.Backlog / 4}, min(6, 3+bits.Len(uint(pool.Size()-1)))
+	shardBits := min(6, 3+bits.Len(uint(pool.Size()-1)))
 	// A secret seed, so that no input can be crafted to collide.
 	seed := [2]uint64{rand.Uint64(), rand.Uint64()}
 	for i := range 2 << shardBits {

@@ -6,7 +6,8 @@ import "unsafe"
 //
 // A prefetch instruction does not wait for its data, but it does wait for its
 // address to be translated, which in a virtual machine takes as long. Only
-// prefetches that follow each other closely overlap that wait.
+// prefetches that follow each other closely overlap that wait. Two or three
+// dozen at a time work best: of a longer burst, the processor drops some.
 type Prefetch struct {
 	count     uint8
 	addresses [256]uintptr
