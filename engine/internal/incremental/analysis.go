@@ -9,6 +9,7 @@ package incremental
 
 import (
 	"math"
+	"slices"
 
 	"github.com/hopstream/hopstream/engine/algorithm"
 	"github.com/hopstream/hopstream/engine/internal/graph"
@@ -189,7 +190,7 @@ func (a *Analysis) Repair() {
 
 // ComputeAll computes every value of a new analysis, and records no deltas.
 func (a *Analysis) ComputeAll() {
-	a.waiting.entries = make([]heapEntry[uint32], 0, a.limit) // growing would leave several times as much garbage
+	a.waiting.entries = make([]heapEntry[uint32], 0, a.maxWaiting()) // growing would leave several times as much garbage
 	for v := range a.limit {
 		a.nodes.At(v).touched = true // as if it were recorded already
 		a.Redescribed(v)
@@ -253,5 +254,15 @@ func (a *Analysis) attach(o offer) {
 // adopt takes an offer that the vertex's neighbours have yet to hear of.
 func (a *Analysis) adopt(o offer) {
 	a.attach(o)
+	if a.waiting.len() == a.maxWaiting() {
+		a.waiting.entries = slices.DeleteFunc(a.waiting.entries, func(e heapEntry[uint32]) bool {
+			return e.value != a.nodes.At(e.item).Value
+		})
+		a.waiting.order()
+	}
 	a.waiting.push(o.value, o.to)
 }
+
+// maxWaiting is when the heap is rid of outdated entries, which could otherwise
+// grow as many as the edges. At least a third of them are.
+func (a *Analysis) maxWaiting() int { return int(a.limit) * 3 / 2 }
