@@ -68,6 +68,9 @@ func (b *engineBench) run(a *app, command *cobra.Command) error {
 	if err != nil {
 		return err
 	}
+	if report.Reached <= 1 {
+		a.log.Warn("vertex 0 reaches nothing at the end, so the figures say little; number a well-connected vertex 0, and shuffle sorted edges")
+	}
 	if b.json {
 		return json.NewEncoder(command.OutOrStdout()).Encode(report)
 	}
