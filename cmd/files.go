@@ -3,14 +3,10 @@ package cmd
 import (
 	"errors"
 	"fmt"
-	"io"
 	"log/slog"
-	"os"
-	"time"
 
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/files"
@@ -43,11 +39,11 @@ func (a *app) loadConfigAndFiles(configPath string, args []string) (*config.Conf
 // before writing anything else to the terminal.
 func (a *app) fileOptions(command *cobra.Command, list []files.File, wantProgress bool) (options files.Options, done func()) {
 	options = files.Options{Stdin: command.InOrStdin(), Rejected: a.reportRejection}
-	if !wantProgress || a.logsJSON() || !isTerminal(a.stderr) {
+	if !wantProgress || !a.showsProgress() {
 		return options, func() {}
 	}
 	// A bar that cannot be drawn is no reason to stop the work, so its errors are dropped.
-	bar := newProgressBar(a.stderr, command.Name(), files.TotalBytes(list))
+	bar := a.newProgressBar(command.Name(), files.TotalBytes(list), progressbar.OptionShowBytes(true))
 	options.Progress = func(bytes int) { _ = bar.Add(bytes) }
 	options.Rejected = func(r *files.Record) {
 		_ = bar.Clear()
@@ -64,21 +60,4 @@ func (a *app) reportRejection(r *files.Record) {
 		return
 	}
 	fmt.Fprintf(a.stderr, "%s:%d: %v\n", printable.Line(r.File.Name(), maxLineBytes), r.Line, r.Rejection)
-}
-
-func newProgressBar(w io.Writer, description string, totalBytes int64) *progressbar.ProgressBar {
-	return progressbar.NewOptions64(totalBytes,
-		progressbar.OptionSetWriter(w),
-		progressbar.OptionSetDescription(description),
-		progressbar.OptionShowBytes(true),
-		progressbar.OptionSetWidth(20),
-		progressbar.OptionThrottle(100*time.Millisecond),
-		progressbar.OptionSetSpinnerChangeInterval(0), // otherwise a goroutine goes on drawing
-		progressbar.OptionClearOnFinish(),
-	)
-}
-
-func isTerminal(w io.Writer) bool {
-	file, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(file.Fd()))
 }
