@@ -71,6 +71,12 @@ configuration, 3 when files were read to the end and some records rejected.`,
 		newReplayCommand(a),
 		newSendCommand(a),
 		newTailCommand(a),
+		newCheckCommand(a),
+		newQueryCommand(a),
+		newStatusCommand(a),
+		newAuditCommand(a),
+		newResendCommand(a),
+		newAdminCommand(a),
 		newBenchCommand(a),
 	)
 	return root

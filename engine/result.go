@@ -41,4 +41,6 @@ type Receipt struct {
 	Unsafe bool
 	// Noop reports that the update found nothing to do.
 	Noop bool
+	// Watermark is the one that the update met. It is 0 without a window.
+	Watermark int64
 }

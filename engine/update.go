@@ -22,16 +22,17 @@ const (
 	Mark                    // Vertex, Set, Score
 	Unmark                  // Vertex, Set
 	Txn                     // Updates, applied as one version
+	Expire                  // Watermark; removes the edges that have left the window
 )
 
 var opNames = [...]string{
 	InsEdge: "ins_edge", DelEdge: "del_edge", InsVertex: "ins_vertex", DelVertex: "del_vertex",
-	Mark: "mark", Unmark: "unmark", Txn: "txn",
+	Mark: "mark", Unmark: "unmark", Txn: "txn", Expire: "expire",
 }
 
 // String returns the op's name in records, such as "ins_edge".
 func (o Op) String() string {
-	if o < InsEdge || o > Txn {
+	if o < InsEdge || o > Expire {
 		return fmt.Sprintf("op(%d)", o)
 	}
 	return opNames[o]
@@ -47,9 +48,12 @@ type Update struct {
 	Set      string
 	Score    float64
 	Updates  []Update
-	// Time is when the update happened, in Unix milliseconds. It travels with
-	// the update and has no effect on results.
+	// Time is when the update happened, in Unix milliseconds. An inserted edge
+	// leaves the window by it.
 	Time int64
+	// Watermark raises the graph's watermark before the update is applied. It is
+	// for replaying a log, which takes it from the update's receipt.
+	Watermark int64
 }
 
 // What Validate finds wrong, for errors.Is.

@@ -2,7 +2,6 @@
 package config
 
 import (
-	"fmt"
 	"slices"
 	"time"
 
@@ -14,41 +13,22 @@ type Config struct {
 	// Name is the consumer group, the transactional id and the prefix of our topics.
 	Name           string
 	DataDir        string
+	Storage        Storage
 	Kafka          Kafka
 	SchemaRegistry SchemaRegistry
 	HTTP           HTTP
 	Inputs         []Input
 	// Sets lists, by set, the vertices to mark at start.
-	Sets          map[string][]string
-	Analyses      []Analysis
-	Output        Output
+	Sets     map[string][]string
+	Analyses []Analysis
+	Output   Output
+	// Window is how long an edge stays in the graph, in event time. Zero is for ever.
+	Window time.Duration
+	// MaxClockSkew is how far ahead of the clock an edge's time may be. Zero is any.
+	MaxClockSkew  time.Duration
 	LatencyTarget time.Duration
 	Engine        Engine
 }
-
-// Kafka says how to reach the cluster.
-type Kafka struct {
-	Brokers        []string
-	SessionTimeout time.Duration
-}
-
-// SchemaRegistry says how to reach the registry. The URL holds the user and
-// the password, however they were given, so it must not be shown.
-type SchemaRegistry struct{ URL string }
-
-// HTTP says where to serve. An empty Listen serves nothing.
-type HTTP struct{ Listen string }
-
-// An Input is a topic to read.
-type Input struct {
-	Topic  string
-	Format schemas.Format
-	// Edge is nil for native updates.
-	Edge *schemas.EdgeMapping
-}
-
-// An Analysis is a built-in algorithm, by name, and the set of its roots.
-type Analysis struct{ Name, Algorithm, Roots string }
 
 // Output describes the results topic.
 type Output struct {
@@ -88,56 +68,19 @@ func (c *Config) DeadLettersTopic() string { return c.Name + ".dead-letters" }
 // ChangelogTopic is where the log's frames are copied.
 func (c *Config) ChangelogTopic() string { return c.Name + ".changelog" }
 
+// SnapshotsTopic is where snapshots are copied.
+func (c *Config) SnapshotsTopic() string { return c.Name + ".snapshots" }
+
+// AlertsTopic is where alerts go.
+func (c *Config) AlertsTopic() string { return c.Name + ".alerts" }
+
+// ValuesTopic is the compacted table of values.
+func (c *Config) ValuesTopic() string { return c.Name + ".values" }
+
 // ownsTopic reports whether the deployment writes a topic, or reserves its name.
 func (c *Config) ownsTopic(topic string) bool {
 	return slices.Contains([]string{
 		c.ResultsTopic(), c.DeadLettersTopic(), c.ChangelogTopic(),
-		c.Name + ".alerts", c.Name + ".values", c.Name + ".snapshots",
+		c.SnapshotsTopic(), c.AlertsTopic(), c.ValuesTopic(),
 	}, topic)
-}
-
-// Input returns the input that reads a topic.
-func (c *Config) Input(topic string) (Input, bool) {
-	for _, input := range c.Inputs {
-		if input.Topic == topic {
-			return input, true
-		}
-	}
-	return Input{}, false
-}
-
-// InputTopics lists the topics of the inputs, in order.
-func (c *Config) InputTopics() []string {
-	topics := make([]string, len(c.Inputs))
-	for i, input := range c.Inputs {
-		topics[i] = input.Topic
-	}
-	return topics
-}
-
-// LabelAnalyses names the analyses whose values are vertex ids, not numbers.
-func (c *Config) LabelAnalyses() []string {
-	var names []string
-	for _, analysis := range c.Analyses {
-		if analysis.Algorithm == wcc {
-			names = append(names, analysis.Name)
-		}
-	}
-	return names
-}
-
-// Warnings lists what is allowed, but is more likely a mistake.
-func (c *Config) Warnings() []string {
-	if slices.ContainsFunc(c.Inputs, func(input Input) bool { return input.Edge == nil }) {
-		return nil // native updates can mark vertices
-	}
-	var warnings []string
-	for _, a := range c.Analyses {
-		if a.Roots != "" && len(c.Sets[a.Roots]) == 0 {
-			warnings = append(warnings, fmt.Sprintf(
-				"nothing adds to the set %q, the roots of %s; list its vertices under sets, or add an input of native updates",
-				a.Roots, a.Name))
-		}
-	}
-	return warnings
 }

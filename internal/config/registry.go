@@ -2,12 +2,21 @@ package config
 
 import (
 	"net/url"
-	"strings"
 
 	"github.com/hopstream/hopstream/schemas"
 )
 
-const maxSecretBytes = 64 << 10
+// SchemaRegistry says how to reach the registry. The URL holds the user and
+// the password, however they were given, so it must not be shown.
+type SchemaRegistry struct{ URL string }
+
+// NewRegistry returns a client of the registry, or nil if there is none.
+func (c *Config) NewRegistry() (*schemas.Registry, error) {
+	if c.SchemaRegistry.URL == "" {
+		return nil, nil //nolint:nilnil // decoders take a nil registry
+	}
+	return schemas.NewRegistry(c.SchemaRegistry.URL)
+}
 
 func (p *parser) registry(s setting) {
 	var username, password string
@@ -47,18 +56,4 @@ func (p *parser) registryUser(s setting, username, password string) {
 		u.User = url.UserPassword(username, password)
 		p.config.SchemaRegistry.URL = u.String()
 	}
-}
-
-// secretFile returns a file's text without its last line ending. Its messages
-// leave out the path, which may be the secret, put under the wrong key.
-func (p *parser) secretFile(s setting) string {
-	text, err := readFile(p.text(s))
-	secret := strings.TrimSuffix(strings.TrimSuffix(string(text), "\n"), "\r")
-	switch {
-	case err != nil:
-		p.fail(s, "cannot read %s: %v; check the path", s.name, withoutPath(err))
-	case secret == "" || len(secret) > maxSecretBytes:
-		p.fail(s, "the file of %s is empty, or over %d KiB; write only the secret in it", s.name, maxSecretBytes>>10)
-	}
-	return secret
 }

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -29,7 +30,7 @@ type Client struct {
 
 // Connect returns a client once a broker has answered.
 func Connect(ctx context.Context, cfg config.Kafka, options ...kgo.Opt) (*Client, error) {
-	client, err := kgo.NewClient(append([]kgo.Opt{kgo.SeedBrokers(cfg.Brokers...), kgo.ClientID("hopstream")}, options...)...)
+	client, err := kgo.NewClient(slices.Concat(cfg.ClientOptions(), []kgo.Opt{kgo.ClientID("hopstream")}, options)...)
 	if err != nil {
 		return nil, err
 	}

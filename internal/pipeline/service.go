@@ -47,13 +47,11 @@ func newService(cfg *config.Config, log *slog.Logger, opts Options) (s *service,
 		cfg: cfg, log: log, opts: opts, limits: *cmp.Or(opts.limits, &defaultLimits),
 		decoders: map[string]*schemas.Decoder{}, stalled: make(chan struct{}, 1),
 	}
-	if url := cfg.SchemaRegistry.URL; url != "" {
-		if s.registry, err = schemas.NewRegistry(url); err != nil {
-			return nil, err
-		}
+	if s.registry, err = cfg.NewRegistry(); err != nil {
+		return nil, err
 	}
 	for _, input := range cfg.Inputs {
-		if s.decoders[input.Topic], err = schemas.NewDecoder(input.Format, input.Edge, s.registry); err != nil {
+		if s.decoders[input.Topic], err = cfg.NewDecoder(input, s.registry); err != nil {
 			return nil, fmt.Errorf("input %q: %w", input.Topic, err)
 		}
 	}
@@ -79,8 +77,7 @@ func (s *service) prepare(ctx context.Context) error {
 }
 
 func (s *service) dial(role string, opts ...kgo.Opt) (*kgo.Client, error) {
-	client, err := kgo.NewClient(slices.Concat([]kgo.Opt{
-		kgo.SeedBrokers(s.cfg.Kafka.Brokers...),
+	client, err := kgo.NewClient(slices.Concat(s.cfg.Kafka.ClientOptions(), []kgo.Opt{
 		kgo.ClientID("hopstream-" + role),
 		kgo.WithLogger(kafka.Logger(s.log.With("client", role))),
 		kgo.WithHooks(s.metrics.forClient()),

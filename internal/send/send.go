@@ -38,7 +38,7 @@ type Sender struct {
 // New connects to the configuration's cluster. Options for the client, such as
 // kgo.ProducerLinger, override the sender's own.
 func New(ctx context.Context, cfg *config.Config, options ...kgo.Opt) (*Sender, error) {
-	registry, err := schemas.NewRegistry(cfg.SchemaRegistry.URL)
+	registry, err := cfg.NewRegistry()
 	if err != nil {
 		return nil, err
 	}

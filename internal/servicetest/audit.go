@@ -95,7 +95,7 @@ type input struct {
 }
 
 func (a *audit) sortInput(records []*kgo.Record, registry *schemas.Registry) {
-	decoder, err := schemas.NewDecoder(a.cfg.Inputs[0].Format, a.cfg.Inputs[0].Edge, registry)
+	decoder, err := a.cfg.NewDecoder(a.cfg.Inputs[0], registry)
 	Must(a.t, err)
 	a.good, a.bad = map[int32][]input{}, map[int32][]input{}
 	for _, record := range records {

@@ -16,7 +16,7 @@ import (
 // order, and with the Kafka record that holds it. An error from visit ends the
 // reading, and is returned.
 func Results(ctx context.Context, cfg *config.Config, options Options, visit func(*schemas.Result, *kgo.Record) error) error {
-	registry, err := schemas.NewRegistry(cfg.SchemaRegistry.URL)
+	registry, err := cfg.NewRegistry()
 	if err != nil {
 		return err
 	}
