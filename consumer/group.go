@@ -17,6 +17,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/hopstream/hopstream/internal/failpoint"
 	"github.com/hopstream/hopstream/internal/kafka"
 )
 
@@ -176,7 +177,7 @@ func (g *Group) lost(context.Context, *kgo.Client, map[string][]int32) {
 }
 
 func (g *Group) endTenure() {
-	if g.tenure != nil {
+	if g.tenure != nil && !failpoint.Off(failpoint.Fencing) {
 		g.tenure.end()
 		g.tenure = nil
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
 
+	"github.com/hopstream/hopstream/internal/failpoint"
 	"github.com/hopstream/hopstream/internal/kafka"
 )
 
@@ -48,6 +49,9 @@ func (t *Tenure) Context() context.Context { return t.ctx }
 // owner. Kafka checks a commit for membership alone, so a former owner must
 // never offer the generation in which it came back as a standby.
 func (t *Tenure) Member() (id string, generation int32) {
+	if failpoint.Off(failpoint.Fencing) {
+		return "", -1
+	}
 	claim := t.claim.Load()
 	return claim.member, claim.generation
 }
@@ -55,6 +59,9 @@ func (t *Tenure) Member() (id string, generation int32) {
 // Confirm asks the coordinator whether the member is still the owner, and waits
 // out a rebalance. A process that was paused cannot tell by itself.
 func (t *Tenure) Confirm(ctx context.Context) error {
+	if failpoint.Off(failpoint.Fencing) {
+		return nil
+	}
 	backoff := kafka.NewBackoff(10*time.Millisecond, 200*time.Millisecond)
 	for t.ctx.Err() == nil {
 		err := t.heartbeat(ctx)

@@ -13,6 +13,8 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 	"github.com/twmb/franz-go/pkg/kmsg"
 	"github.com/twmb/franz-go/pkg/kversion"
+
+	"github.com/hopstream/hopstream/internal/failpoint"
 )
 
 // transactionTimeout is long, as one version may change millions of values.
@@ -47,6 +49,9 @@ func newProducer(ctx context.Context, config *Config, owner Owner) (*producer, e
 		return nil, err
 	}
 	if err = owner.Confirm(ctx); err == nil {
+		err = failpoint.Hit(failpoint.BeforeFence)
+	}
+	if err == nil {
 		_, _, err = p.client.ProducerID(ctx)
 	}
 	if err != nil {
@@ -130,7 +135,7 @@ func (p *producer) commit(ctx context.Context, t *Transaction) (Anchor, error) {
 	if err := p.produce(ctx, t.Batches); err != nil {
 		return Anchor{}, err
 	}
-	if err := p.client.EndTransaction(ctx, kgo.TryCommit); err != nil {
+	if err := p.end(ctx); err != nil {
 		return Anchor{}, fmt.Errorf("commit a transaction: %w", err)
 	}
 	p.committed = t.Offsets
@@ -143,6 +148,16 @@ func (p *producer) commit(ctx context.Context, t *Transaction) (Anchor, error) {
 		return Anchor{}, errors.New("the broker acknowledged a resent frame without its offset")
 	}
 	return anchor, nil
+}
+
+func (p *producer) end(ctx context.Context) error {
+	if err := failpoint.Hit(failpoint.InTransaction); err != nil {
+		return err
+	}
+	if err := p.client.EndTransaction(ctx, kgo.TryCommit); err != nil {
+		return err
+	}
+	return failpoint.Hit(failpoint.AfterCommit)
 }
 
 // produce fails unless every record was accepted. The client would commit the rest.

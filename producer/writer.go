@@ -15,6 +15,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/hopstream/hopstream/internal/failpoint"
 	"github.com/hopstream/hopstream/internal/kafka"
 )
 
@@ -107,7 +108,7 @@ func (w *Writer) settle(ctx context.Context, t *Transaction) (Anchor, error) {
 	switch {
 	case bytes.Equal(last.Bytes, t.last().frame.Bytes):
 		return last.Anchor, nil
-	case last.Seq == t.After.Seq:
+	case last.Seq == t.After.Seq, failpoint.Off(failpoint.Fencing):
 		return w.producer.commit(ctx, t)
 	}
 	return Anchor{}, kafka.ErrSuperseded

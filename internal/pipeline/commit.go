@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"github.com/hopstream/hopstream/internal/failpoint"
 	"github.com/hopstream/hopstream/internal/kafka"
 	"github.com/hopstream/hopstream/internal/store"
 	"github.com/hopstream/hopstream/producer"
@@ -73,7 +74,10 @@ func (t *term) writeFrame(b *batch) error {
 	if err := t.wal.Append(frame); err != nil {
 		return err
 	}
-	return t.wal.Sync()
+	if err := t.wal.Sync(); err != nil {
+		return err
+	}
+	return failpoint.Hit(failpoint.AfterFsync)
 }
 
 func (t *term) enqueue(ctx context.Context, b *batch, synced chan<- *batch) (err error) {

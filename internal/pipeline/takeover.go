@@ -13,6 +13,7 @@ import (
 
 	"github.com/hopstream/hopstream/consumer"
 	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/failpoint"
 	"github.com/hopstream/hopstream/internal/kafka"
 	"github.com/hopstream/hopstream/internal/store"
 	"github.com/hopstream/hopstream/producer"
@@ -182,6 +183,9 @@ func (t *term) load(ctx context.Context) (*engine.Graph, error) {
 		return nil, kafka.Stopf("%w", err)
 	}
 	defer loader.Close()
+	if err := failpoint.Hit(failpoint.InRestore); err != nil {
+		return nil, err
+	}
 	var decoded store.Decoded
 	err = t.wal.Replay(func(f *store.Frame) error {
 		if err := cmp.Or(ctx.Err(), f.Decode(&decoded)); err != nil {

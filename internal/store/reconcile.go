@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+
+	"github.com/hopstream/hopstream/internal/failpoint"
 )
 
 // ErrHole reports that the changelog lacks a frame that was committed to it.
@@ -81,6 +83,9 @@ func (r *reconciler) fetch(f *Frame) error {
 func (r *reconciler) dropDoubtful() error {
 	if r.cut {
 		return nil
+	}
+	if len(r.doubtful) > 0 && failpoint.Off(failpoint.Reconcile) {
+		r.agreed = r.doubtful[len(r.doubtful)-1]
 	}
 	r.Dropped, r.doubtful, r.cut = len(r.doubtful), nil, true
 	r.wal.state, r.wal.end = r.agreed.state, r.agreed.end

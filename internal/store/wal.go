@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/hopstream/hopstream/internal/failpoint"
 )
 
 // DefaultSegmentBytes is the size past which a new segment is begun.
@@ -75,12 +77,15 @@ func (w *WAL) Append(f *Frame) error {
 		if err := w.prepare(); err != nil {
 			return err
 		}
+		if err := failpoint.Hit(failpoint.BeforeWrite); err != nil {
+			return err
+		}
 		if _, err := w.file.Write(f.Bytes); err != nil {
 			return err
 		}
 		w.state.advance(f)
 		w.end.offset += len(f.Bytes)
-		return nil
+		return failpoint.Hit(failpoint.BeforeFsync)
 	})
 }
 
@@ -89,6 +94,9 @@ func (w *WAL) Sync() error {
 	return w.write(func() error {
 		if w.file == nil {
 			return nil
+		}
+		if err := failpoint.Hit(failpoint.Fsync); err != nil {
+			return err
 		}
 		return w.file.Sync()
 	})
