@@ -5,7 +5,7 @@ import (
 	"math/big"
 
 	"github.com/hopstream/hopstream/engine"
-	"github.com/hopstream/hopstream/schemas/internal/avro"
+	"github.com/hopstream/hopstream/internal/avro"
 )
 
 // maxDecimalBytes is more than the longest id needs. Printing a decimal takes

@@ -15,8 +15,8 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/avro"
 	"github.com/hopstream/hopstream/internal/shareddata"
-	"github.com/hopstream/hopstream/schemas/internal/avro"
 )
 
 type object = map[string]any

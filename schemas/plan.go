@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/hopstream/hopstream/schemas/internal/avro"
+	"github.com/hopstream/hopstream/internal/avro"
 )
 
 // A step says what to do with one value of a writer's schema. The step for the

@@ -13,8 +13,8 @@ import (
 
 	"github.com/twmb/franz-go/pkg/sr"
 
+	"github.com/hopstream/hopstream/internal/avro"
 	"github.com/hopstream/hopstream/internal/printable"
-	"github.com/hopstream/hopstream/schemas/internal/avro"
 )
 
 const (

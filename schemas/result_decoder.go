@@ -12,7 +12,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/hopstream/hopstream/engine"
-	"github.com/hopstream/hopstream/schemas/internal/avro"
+	"github.com/hopstream/hopstream/internal/avro"
 )
 
 // A ResultDecoder reads the records of a results topic. It is safe for
