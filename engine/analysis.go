@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/hopstream/hopstream/engine/algorithm"
-	"github.com/hopstream/hopstream/engine/internal/graph"
+	"github.com/hopstream/hopstream/engine/internal/history"
 	"github.com/hopstream/hopstream/engine/internal/incremental"
 	"github.com/hopstream/hopstream/engine/internal/vertices"
 )
@@ -16,42 +16,71 @@ var ErrUnknownAnalysis = errors.New("unknown analysis")
 // An analysis puts names to the ids and numbers of an incremental.Analysis.
 type analysis struct {
 	*incremental.Analysis
-	index    int
-	name     string
-	roots    string
-	labels   bool // values are reported as their origin's name
-	vertices *vertices.Table
+	definition Analysis
+	index      int
+	labels     bool // values are reported as their origin's name
+	vertices   *vertices.Table
+	sizes      *sizes // of the components, if labels
 }
 
-// addAnalysis computes a new analysis on the graph as it stands.
-func (g *Graph) addAnalysis(definition Analysis, config *Config) {
-	a := &analysis{index: len(g.analyses), name: definition.Name, roots: definition.Roots, vertices: g.vertices}
-	directions := []graph.Direction{graph.Out}
-	if _, a.labels = definition.Algorithm.(algorithm.WCC); a.labels {
-		directions = append(directions, graph.In)
+// newAnalysis computes an analysis on the graph as it stands.
+func (g *Graph) newAnalysis(definition Analysis) *analysis {
+	a := &analysis{definition: definition, labels: definition.isComponents(), vertices: g.vertices}
+	config := incremental.Config{
+		Algorithm: definition.Algorithm, Directions: definition.directions(), Components: a.labels, Limit: definition.Limit,
+		Describe: a.describe, Graph: g.edges, Workers: g.workers, Mode: g.config.mode, Tiny: g.config.tiny,
 	}
-	a.Analysis = incremental.New(incremental.Config{
-		Algorithm: definition.Algorithm, Directions: directions, Components: a.labels, Describe: a.describe,
-		Graph: g.edges, Workers: g.workers, Mode: config.mode, Tiny: config.tiny,
-	})
+	if definition.StopAt != "" {
+		config.Stops = a.stops
+	}
+	a.Analysis = incremental.New(config)
 	a.Grow(g.vertices.Limit())
-	a.ComputeAll()
-	g.analyses = append(g.analyses, a)
+	if a.ComputeAll(); a.labels {
+		a.sizes = countSizes(a.Analysis, g.vertices.Limit())
+	}
+	return a
 }
+
+// setAnalyses starts the history anew, at the current version.
+func (g *Graph) setAnalyses(analyses []*analysis) {
+	for i, a := range analyses {
+		a.index = i
+	}
+	g.analyses, g.history, g.loaded = analyses, history.New(2*len(analyses)), g.version
+	for r := range g.readers {
+		r.oldest = g.version
+	}
+}
+
+// sizesIndex is the place of an analysis's component sizes in the history.
+func (g *Graph) sizesIndex(a *analysis) int { return len(g.analyses) + a.index }
 
 func (g *Graph) analysis(name string) (*analysis, error) {
-	for _, a := range g.analyses {
-		if a.name == name {
-			return a, nil
-		}
+	if a := named(g.analyses, name); a != nil {
+		return a, nil
 	}
 	return nil, fmt.Errorf("%w %q", ErrUnknownAnalysis, name)
 }
 
+func named(analyses []*analysis, name string) *analysis {
+	for _, a := range analyses {
+		if a.definition.Name == name {
+			return a
+		}
+	}
+	return nil
+}
+
 func (a *analysis) describe(v uint32) (vertex algorithm.Vertex, exists bool) {
-	vertex.Score, vertex.Root = a.vertices.Score(v, a.roots)
+	vertex.Score, vertex.Root = a.vertices.Score(v, a.definition.Roots)
 	vertex.Birth = a.vertices.Birth(v)
 	return vertex, a.vertices.Exists(v)
+}
+
+func (a *analysis) stops(v uint32) bool {
+	_, stop := a.vertices.Score(v, a.definition.StopAt)
+	_, root := a.vertices.Score(v, a.definition.Roots)
+	return stop && !root
 }
 
 func (a *analysis) value(s incremental.State) Value {
@@ -73,9 +102,13 @@ func (a *analysis) appendChange(changes []Change, d *incremental.Delta) []Change
 	if d.Old.Value == d.New.Value || (a.labels && d.Old.Origin == d.New.Origin) {
 		return changes
 	}
-	change := Change{Analysis: a.name, Vertex: a.vertices.Name(d.Vertex), Old: a.value(d.Old), New: a.value(d.New)}
+	return append(changes, a.change(d.Vertex, a.value(d.Old), d.New))
+}
+
+func (a *analysis) change(v uint32, old Value, now incremental.State) Change {
+	change := Change{Analysis: a.definition.Name, Vertex: a.vertices.Name(v), Old: old, New: a.value(now)}
 	if !a.labels {
-		change.Via = a.vertices.Name(d.New.Parent)
+		change.Via = a.vertices.Name(now.Parent)
 	}
-	return append(changes, change)
+	return change
 }

@@ -13,6 +13,8 @@ type Batch struct {
 	graph *Graph
 	ops   []op
 	names []string // two for each op: src and dst, or vertex and set
+	// watermarks has one for each op, or is nil if all are 0.
+	watermarks []int64
 	// generation is that of the vertex table when the ids were looked up.
 	generation uint64
 }
@@ -21,6 +23,7 @@ type Batch struct {
 // by its members.
 type op struct {
 	number  float64   // the weight or the score
+	time    int64     // of an inserted edge; of a Txn, the latest of those
 	ids     [2]uint32 // 0 for a name that was not known
 	members uint32    // of a Txn
 	kind    Op
@@ -71,18 +74,25 @@ func (g *Graph) compile(updates []Update) (*Batch, error) {
 }
 
 func (b *Batch) add(u *Update) {
-	first, second, number, members := u.Vertex, u.Set, u.Score, []Update(nil)
+	first, second, number, time, members := u.Vertex, u.Set, u.Score, int64(0), []Update(nil)
 	switch u.Op {
-	case InsEdge, DelEdge:
+	case InsEdge:
+		first, second, number, time = u.Src, u.Dst, u.Weight, u.Time
+	case DelEdge:
 		first, second, number = u.Src, u.Dst, u.Weight
 	case Txn:
 		members = u.Updates
 	}
+	own := len(b.ops)
 	o := slab.Push(&b.ops)
-	o.kind, o.number, o.members = u.Op, withoutSign(number), uint32(len(members))
+	o.kind, o.number, o.time, o.members = u.Op, withoutSign(number), time, uint32(len(members))
 	b.names = append(b.names, first, second)
+	if u.Watermark != 0 || b.watermarks != nil {
+		b.watermarks = append(append(b.watermarks, make([]int64, own-len(b.watermarks))...), u.Watermark)
+	}
 	for i := range members {
 		b.add(&members[i])
+		b.ops[own].time = max(b.ops[own].time, b.ops[own+1+i].time)
 	}
 }
 

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"runtime"
+	"slices"
 	"time"
 
-	"github.com/hopstream/hopstream/engine/algorithm"
 	"github.com/hopstream/hopstream/engine/internal/graph"
 	"github.com/hopstream/hopstream/engine/internal/incremental"
 )
@@ -21,6 +21,9 @@ const (
 // Config describes a graph. Zero fields take their defaults.
 type Config struct {
 	Analyses []Analysis
+	// Window is how long an edge stays in the graph, by its Time, in whole
+	// milliseconds. Zero is for ever. See [Graph.NewEdgeSession].
+	Window time.Duration
 	// Workers is how many cores to use, up to 1024. The default is GOMAXPROCS.
 	Workers int
 	// LatencyTarget is how long an update should wait at most for its version,
@@ -36,15 +39,7 @@ type Config struct {
 	tiny       bool
 	bucketSize int
 	now        func() time.Time
-}
-
-// An Analysis is an algorithm that is kept current on the graph.
-type Analysis struct {
-	// Name is how changes and readers refer to the analysis.
-	Name      string
-	Algorithm algorithm.Algorithm
-	// Roots names the set whose members are the roots. WCC has none.
-	Roots string
+	pause      func() // between the steps of a snapshot
 }
 
 func (c Config) withDefaults() Config {
@@ -52,6 +47,10 @@ func (c Config) withDefaults() Config {
 	c.LatencyTarget = cmp.Or(c.LatencyTarget, defaultLatencyTarget)
 	c.IndexThreshold = cmp.Or(c.IndexThreshold, defaultIndexThreshold)
 	c.bucketSize = cmp.Or(c.bucketSize, graph.MaxBucketSize)
+	c.Analyses = slices.Clone(c.Analyses)
+	if c.pause == nil {
+		c.pause = runtime.Gosched
+	}
 	if c.now == nil {
 		c.now = time.Now
 	}
@@ -64,6 +63,8 @@ func (c Config) validate() error {
 		return fmt.Errorf("workers is %d; it must be from 1 to %d", c.Workers, maxWorkers)
 	case c.IndexThreshold < 0 || c.IndexThreshold > maxIndexThreshold:
 		return fmt.Errorf("the index threshold is %d; it must be from 1 to %d", c.IndexThreshold, maxIndexThreshold)
+	case c.Window != 0 && c.Window < time.Millisecond:
+		return fmt.Errorf("the window is %v; it must be 1ms or more", c.Window)
 	case c.LatencyTarget < 0:
 		return fmt.Errorf("the latency target is %v; it must be positive", c.LatencyTarget)
 	}
@@ -76,27 +77,9 @@ func (c Config) validate() error {
 			return fmt.Errorf("two analyses are named %q; rename one", a.Name)
 		}
 		if err := a.validate(); err != nil {
-			return err
+			return fmt.Errorf("analysis %q %w", a.Name, err)
 		}
 		named[a.Name] = true
-	}
-	return nil
-}
-
-func (a Analysis) validate() error {
-	switch a.Algorithm.(type) {
-	case nil:
-		return fmt.Errorf("analysis %q has no algorithm; give it one", a.Name)
-	case *algorithm.WCC:
-		return fmt.Errorf("analysis %q: pass algorithm.WCC as a value, not a pointer", a.Name)
-	case algorithm.WCC:
-		if a.Roots != "" {
-			return fmt.Errorf("analysis %q: wcc takes no roots; remove them", a.Name)
-		}
-	case algorithm.BFS, algorithm.SSSP, algorithm.SSWP:
-		if a.Roots == "" {
-			return fmt.Errorf("analysis %q has no roots; name the set that it starts from", a.Name)
-		}
 	}
 	return nil
 }

@@ -11,7 +11,8 @@
 //     cores. This is the fast way.
 //
 // A [Reader] reads values, parents and changes at any version that it has not
-// released, while updates flow. Package algorithm defines what is computed.
+// released, and a [Snapshot] copies the graph, both while updates flow. Package
+// algorithm defines what is computed.
 package engine
 
 import (
@@ -29,6 +30,7 @@ import (
 // A Graph is a directed multigraph with its analyses. It is safe for
 // concurrent use.
 type Graph struct {
+	config    Config // but for its Analyses and Window, which may have changed
 	workers   *workers.Pool
 	rota      scheduler.Rota[*submission]
 	sessions  atomic.Int64
@@ -46,6 +48,11 @@ type Graph struct {
 	scheduler *scheduler.Scheduler
 	running   running
 	prefetch  slab.Prefetch
+
+	window       *timed // or nil
+	latest       int64  // the greatest time of an inserted edge
+	watermark    int64
+	edgeSessions []*Session
 }
 
 // New returns an empty graph at version 0.
@@ -64,14 +71,18 @@ func newGraph(config Config) *Graph {
 	if config.tiny {
 		layout.Backlog = 8
 	}
-	return &Graph{
+	g := &Graph{
+		config:    config,
 		workers:   pool,
 		vertices:  vertices.New(),
 		edges:     graph.New(layout, pool),
-		history:   history.New(len(config.Analyses)),
+		history:   history.New(0),
 		readers:   map[*Reader]struct{}{},
 		scheduler: scheduler.New(config.LatencyTarget, config.now),
 	}
+	g.edges.Grow(g.vertices.Limit())
+	g.setWindow(config.Window)
+	return g
 }
 
 // Close stops the graph's workers.
@@ -85,6 +96,13 @@ func (g *Graph) Size() (vertices, edges int) {
 	g.mu.RLock()
 	defer g.mu.RUnlock()
 	return g.vertices.Count(), g.edges.Edges()
+}
+
+// HistoryBytes returns the memory that keeps old versions for readers.
+func (g *Graph) HistoryBytes() int {
+	g.mu.RLock()
+	defer g.mu.RUnlock()
+	return g.history.Bytes()
 }
 
 // Score returns the present score of a vertex in a set, if it is a member.

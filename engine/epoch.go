@@ -29,11 +29,11 @@ type running struct {
 	effects []int32
 	// Of the update in progress:
 	opsWithEffect int32
-	unsafe        bool
+	unsafe, late  bool
 }
 
 // Step runs one epoch of the updates that wait in sessions, and reports whether
-// there were any. It overwrites e and reuses its memory, Changes included.
+// it made any version. It overwrites e and reuses its memory, Changes included.
 //
 // The sessions take turns. Each update is classified against the results of
 // all before it and gets the next version. An unsafe one is computed on the
@@ -46,12 +46,19 @@ func (g *Graph) Step(e *Epoch) bool {
 	g.beginEpoch(e)
 	e.Threshold = g.scheduler.Begin()
 	for due := false; !due && len(e.Receipts) < e.Threshold; due = g.scheduler.Due() {
+		if g.window != nil {
+			g.rota.Promote(clockOf)
+		}
 		turn, ok := g.rota.Turn()
 		if !ok {
+			g.advanceIdle()
 			break
 		}
 		g.takeTurn(turn, min(opsPerTurn, e.Threshold-len(e.Receipts)))
-		g.rota.Pass(turn.next == len(turn.batch.ops))
+		finished := turn.next == len(turn.batch.ops)
+		if g.rota.Pass(finished); finished {
+			turn.session.submitted.Add(-1)
+		}
 	}
 	g.endEpoch()
 	if len(e.Receipts) == 0 {
@@ -62,12 +69,19 @@ func (g *Graph) Step(e *Epoch) bool {
 }
 
 func (g *Graph) takeTurn(s *submission, ops int) {
-	b := s.batch
+	b, timed, others := s.batch, g.window != nil && s.session.hasEdges, int64(noClock)
+	if timed {
+		others = g.leastClock(s.session)
+	}
 	for end := min(s.next+ops, len(b.ops)); s.next < end; {
 		if s.fetched < s.next+opsAhead && s.fetched < len(b.ops) {
 			first := max(s.fetched, s.next)
 			s.fetched = min(first+opsPerFetch, len(b.ops))
 			g.prefetchValues(b.ops[first:s.fetched])
+		}
+		if timed {
+			s.session.clock = max(s.session.clock, b.ops[s.next].time)
+			g.advance(min(s.session.clock, others))
 		}
 		s.next = g.execute(b, s.next)
 		if unsafe := g.commit(s.session); unsafe && g.scheduler.Due() {
@@ -100,17 +114,17 @@ func (g *Graph) commit(session *Session) (unsafe bool) {
 	r := &g.running
 	g.version++
 	receipt := slab.Push(&r.epoch.Receipts)
-	receipt.Version, receipt.Session, receipt.Changes = g.version, session, nil
-	receipt.Unsafe, receipt.Noop = r.unsafe, r.opsWithEffect == 0
+	receipt.Version, receipt.Session, receipt.Changes, receipt.Alerts = g.version, session, nil, nil
+	receipt.Unsafe, receipt.Noop, receipt.Late, receipt.Watermark = r.unsafe, r.opsWithEffect == 0, r.late, g.watermark
 	if r.unsafe {
-		receipt.Changes = g.recordChanges()
+		g.recordChanges(receipt)
 	}
 	r.effects = append(r.effects, r.opsWithEffect)
-	r.opsWithEffect, r.unsafe = 0, false
+	r.opsWithEffect, r.unsafe, r.late = 0, false, false
 	return receipt.Unsafe
 }
 
-func (g *Graph) recordChanges() []Change {
+func (g *Graph) recordChanges(receipt *Receipt) {
 	e := g.running.epoch
 	start := len(e.changes)
 	for _, a := range g.analyses {
@@ -119,11 +133,17 @@ func (g *Graph) recordChanges() []Change {
 			g.history.Append(uint64(g.version), a.index, &deltas[i])
 			e.changes = a.appendChange(e.changes, &deltas[i])
 		}
+		if a.labels {
+			deltas = a.sizes.follow(deltas)
+			for i := range deltas {
+				g.history.Append(uint64(g.version), g.sizesIndex(a), &deltas[i])
+			}
+		}
+		receipt.Alerts = a.appendAlerts(receipt.Alerts, deltas)
 	}
 	if end := len(e.changes); end > start {
-		return e.changes[start:end:end]
+		receipt.Changes = e.changes[start:end:end]
 	}
-	return nil
 }
 
 func (g *Graph) endEpoch() {

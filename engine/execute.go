@@ -5,11 +5,22 @@ import "github.com/hopstream/hopstream/engine/internal/graph"
 // execute runs the update that starts at op i, and returns where the next starts.
 func (g *Graph) execute(b *Batch, i int) (next int) {
 	o := &b.ops[i]
+	if b.watermarks != nil {
+		g.raiseWatermark(b.watermarks[i])
+	}
 	switch o.kind {
 	case InsEdge:
-		g.insertEdge(g.create(b, i, 0), g.create(b, i, 1), o.number)
+		if g.latest = max(g.latest, o.time); g.window == nil {
+			g.insertEdge(g.create(b, i, 0), g.create(b, i, 1), o.number)
+		} else {
+			g.insertTimed(b, i)
+		}
 	case DelEdge:
-		g.deleteEdge(g.find(b, i, 0), g.find(b, i, 1), o.number)
+		if src, dst := g.find(b, i, 0), g.find(b, i, 1); g.window == nil || g.forgetTime(src, dst, o.number) {
+			g.deleteEdge(src, dst, o.number)
+		}
+	case Expire:
+		g.expire()
 	case InsVertex:
 		g.create(b, i, 0)
 	case DelVertex:
@@ -44,14 +55,11 @@ func (g *Graph) create(b *Batch, i, end int) uint32 {
 	if g.vertices.Exists(v) {
 		return v
 	}
-	return g.ensure(b.names[2*i+end], v)
+	return g.createVertex(b.names[2*i+end], v)
 }
 
-// ensure creates a vertex unless it exists. The id is what Lookup returned for it.
-func (g *Graph) ensure(name string, v uint32) uint32 {
-	if g.vertices.Exists(v) {
-		return v
-	}
+// createVertex makes one that does not exist. The id is what Lookup returned for it.
+func (g *Graph) createVertex(name string, v uint32) uint32 {
 	v = g.vertices.Create(name, v)
 	g.edges.Grow(g.vertices.Limit())
 	for _, a := range g.analyses {
@@ -95,6 +103,9 @@ func (g *Graph) deleteVertex(v uint32) {
 	unsafe := false
 	for _, a := range g.analyses {
 		unsafe = a.Removing(v) || unsafe
+	}
+	if g.window != nil {
+		g.forgetTimes(v)
 	}
 	g.edges.Isolate(v)
 	if unsafe {

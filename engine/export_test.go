@@ -24,5 +24,11 @@ func (c Config) WithClock(now func() time.Time) Config {
 	return c
 }
 
+// Pausing has a snapshot call pause between its steps.
+func (c Config) Pausing(pause func()) Config {
+	c.pause = pause
+	return c
+}
+
 // Footprint returns how many vertex ids and history entries the graph holds.
 func (g *Graph) Footprint() (ids, history int) { return g.vertices.Limit(), g.history.Len() }

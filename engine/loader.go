@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/hopstream/hopstream/engine/internal/graph"
+	"github.com/hopstream/hopstream/engine/internal/window"
 )
 
 // updatesPerFlush is how often a load drops what it has no use for: the
@@ -26,7 +27,6 @@ func NewLoader(config Config) (*Loader, error) {
 		return nil, err
 	}
 	config = config.withDefaults()
-	config.Analyses = slices.Clone(config.Analyses)
 	return &Loader{graph: newGraph(config), config: config}, nil
 }
 
@@ -56,7 +56,7 @@ type NumberedEdge struct {
 // LoadGraph inserts the vertices, in order, and then the edges among them, all
 // as one version. It is several times faster than Load, as it looks each vertex
 // up once and fills one list at a time. If anything is not valid, it
-// inserts nothing.
+// inserts nothing. In a window the edges have the latest time loaded so far.
 func (l *Loader) LoadGraph(vertices []string, edges []NumberedEdge) error {
 	for i, e := range edges {
 		if int(max(e.Src, e.Dst)) >= len(vertices) {
@@ -73,12 +73,31 @@ func (l *Loader) LoadGraph(vertices []string, edges []NumberedEdge) error {
 	}
 	g, ids := l.graph, make([]uint32, len(vertices))
 	for i, name := range vertices {
-		ids[i] = g.ensure(name, g.vertices.Lookup(name))
+		if ids[i] = g.vertices.Lookup(name); !g.vertices.Exists(ids[i]) {
+			ids[i] = g.createVertex(name, ids[i])
+		}
 	}
+	g.loadEdges(ids, edges)
+	for i := 0; g.window != nil && i < len(edges); i++ {
+		g.window.add(window.Edge{Src: ids[edges[i].Src], Dst: ids[edges[i].Dst], Weight: withoutSign(edges[i].Weight)}, g.latest)
+	}
+	g.version++
+	return nil
+}
+
+func (g *Graph) loadEdges(ids []uint32, edges []NumberedEdge) {
 	for some := range slices.Chunk(edges, math.MaxInt32) {
 		graph.Load(g.edges, ids, some)
 	}
-	g.version++
+}
+
+// Reconfigure does to the load what [Graph.Reconfigure] does, and makes no version.
+func (l *Loader) Reconfigure(config Config) error {
+	if err := config.validate(); err != nil {
+		return err
+	}
+	l.config.Analyses, l.config.Window = slices.Clone(config.Analyses), config.Window
+	l.graph.setWindow(config.Window)
 	return nil
 }
 
@@ -86,12 +105,12 @@ func (l *Loader) LoadGraph(vertices []string, edges []NumberedEdge) error {
 func (l *Loader) Finish() *Graph {
 	g := l.graph
 	l.graph = nil
-	g.edges.Grow(g.vertices.Limit())
 	g.edges.Flush()
-	for _, definition := range l.config.Analyses {
-		g.addAnalysis(definition, &l.config)
+	analyses := make([]*analysis, len(l.config.Analyses))
+	for i, definition := range l.config.Analyses {
+		analyses[i] = g.newAnalysis(definition)
 	}
-	g.loaded = g.version
+	g.setAnalyses(analyses)
 	g.published.Store(uint64(g.version))
 	return g
 }

@@ -3,9 +3,6 @@ package engine
 import (
 	"errors"
 	"fmt"
-
-	"github.com/hopstream/hopstream/engine/internal/history"
-	"github.com/hopstream/hopstream/engine/internal/incremental"
 )
 
 // Why a version cannot be read, for errors.Is.
@@ -18,7 +15,8 @@ var (
 // back to the oldest version that an open reader has not released, so a reader
 // must call Release as it moves on, and Close when it is done.
 //
-// It is safe for concurrent use. A read waits for the running epoch to end.
+// It is safe for concurrent use. A read waits for the running epoch to end,
+// and a long one lets further epochs in between.
 type Reader struct {
 	graph  *Graph
 	oldest Version // guarded by graph.mu
@@ -40,66 +38,18 @@ func (r *Reader) Release(before Version) {
 	r.oldest = max(r.oldest, min(before, r.graph.version))
 }
 
+// Oldest returns the first version that the reader can still read.
+func (r *Reader) Oldest() Version {
+	r.graph.mu.RLock()
+	defer r.graph.mu.RUnlock()
+	return r.oldest
+}
+
 // Close releases every version.
 func (r *Reader) Close() {
 	r.graph.mu.Lock()
 	defer r.graph.mu.Unlock()
 	delete(r.graph.readers, r)
-}
-
-// Value returns the value of a vertex at a version.
-func (r *Reader) Value(version Version, analysis, vertex string) (Value, error) {
-	r.graph.mu.RLock()
-	defer r.graph.mu.RUnlock()
-	a, state, err := r.state(version, analysis, vertex)
-	if err != nil {
-		return Value{}, err
-	}
-	return a.value(state), nil
-}
-
-// Parent returns the parent of a vertex at a version: any one of several that
-// are equally good. It is zero if the value is null or the vertex's own. In
-// WCC it is a neighbour, in either direction, on the way to the oldest vertex.
-func (r *Reader) Parent(version Version, analysis, vertex string) (Parent, error) {
-	r.graph.mu.RLock()
-	defer r.graph.mu.RUnlock()
-	a, state, err := r.state(version, analysis, vertex)
-	if err != nil {
-		return Parent{}, err
-	}
-	return a.parent(state), nil
-}
-
-// Changes returns the values that a version modified, as its receipt did.
-func (r *Reader) Changes(version Version) ([]Change, error) {
-	g := r.graph
-	g.mu.RLock()
-	defer g.mu.RUnlock()
-	if err := r.check(version); err != nil {
-		return nil, err
-	}
-	if version > 0 && version == g.loaded {
-		return nil, fmt.Errorf("%w: version %d was loaded in bulk, without its changes", ErrReleased, version)
-	}
-	var changes []Change
-	g.history.Each(uint64(version), func(e *history.Entry) {
-		changes = g.analyses[e.Analysis].appendChange(changes, &e.Delta)
-	})
-	return changes, nil
-}
-
-func (r *Reader) state(version Version, name, vertex string) (*analysis, incremental.State, error) {
-	g := r.graph
-	a, err := g.analysis(name)
-	if err == nil {
-		err = r.check(version)
-	}
-	if err != nil {
-		return nil, incremental.State{}, err
-	}
-	v := g.vertices.Lookup(vertex)
-	return a, g.history.Rewind(a.State(v), a.index, v, uint64(version)), nil
 }
 
 func (r *Reader) check(version Version) error {

@@ -33,14 +33,19 @@ type Parent struct {
 // A Receipt is the outcome of one update.
 type Receipt struct {
 	Version Version
-	// Session is where the update was submitted, or nil if it was applied directly.
+	// Session is where the update was submitted. It is nil if the update was
+	// applied directly, and in a version that [Graph.Step] made for an expiry.
 	Session *Session
 	// Changes holds exactly the values that the update changed.
 	Changes []Change
+	// Alerts holds those that the update raised or cleared.
+	Alerts []Alert
 	// Unsafe reports that the update made an analysis recompute.
 	Unsafe bool
 	// Noop reports that the update found nothing to do.
 	Noop bool
+	// Late reports that an edge to insert was outside the window already.
+	Late bool
 	// Watermark is the one that the update met. It is 0 without a window.
 	Watermark int64
 }

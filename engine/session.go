@@ -1,6 +1,10 @@
 package engine
 
-import "github.com/hopstream/hopstream/engine/internal/scheduler"
+import (
+	"sync/atomic"
+
+	"github.com/hopstream/hopstream/engine/internal/scheduler"
+)
 
 // A Session is a queue of updates that take effect in the order submitted.
 // Sessions interleave freely. One with nothing queued costs nothing, and needs
@@ -9,6 +13,11 @@ type Session struct {
 	graph *Graph
 	id    int
 	queue scheduler.Queue[*submission]
+
+	hasEdges  bool
+	clock     int64
+	submitted atomic.Int64 // batches that have not run to their end
+	behind    atomic.Bool
 }
 
 // A submission is a batch on its way through a session.
@@ -34,6 +43,7 @@ func (s *Session) Submit(b *Batch) {
 		panic("engine: the batch was prepared by another graph")
 	}
 	if len(b.ops) > 0 {
+		s.submitted.Add(1)
 		s.graph.rota.Push(&s.queue, &submission{session: s, batch: b})
 	}
 }

@@ -76,6 +76,8 @@ func (u *Update) Validate() error {
 		return firstError(checkID("vertex", u.Vertex), checkID("set", u.Set))
 	case Txn:
 		return checkTxn(u.Updates)
+	case Expire:
+		return nil
 	}
 	return fmt.Errorf("%w: %v is not an update", ErrInvalidOp, u.Op)
 }

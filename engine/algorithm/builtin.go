@@ -1,24 +1,24 @@
 package algorithm
 
-import "math"
+import (
+	"maps"
+	"math"
+	"slices"
+)
 
-// ByName returns the built-in algorithm "bfs", "sssp", "sswp" or "wcc".
+// ByName returns a built-in algorithm by its name in a configuration, such as "bfs".
 func ByName(name string) (Algorithm, bool) {
-	switch name {
-	case "bfs":
-		return BFS{}, true
-	case "sssp":
-		return SSSP{}, true
-	case "sswp":
-		return SSWP{}, true
-	case "wcc":
-		return WCC{}, true
-	}
-	return nil, false
+	a, ok := builtins[name]
+	return a, ok
+}
+
+var builtins = map[string]Algorithm{
+	"bfs": BFS{}, "sssp": SSSP{}, "sswp": SSWP{}, "wcc": WCC{},
+	"reach": Reach{}, "max_label": MaxLabel{}, "min_label": MinLabel{},
 }
 
 // Names lists the names that ByName knows.
-func Names() []string { return []string{"bfs", "sssp", "sswp", "wcc"} }
+func Names() []string { return slices.Sorted(maps.Keys(builtins)) }
 
 // BFS finds the fewest hops from a root.
 type BFS struct{}

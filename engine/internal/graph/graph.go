@@ -12,6 +12,7 @@
 package graph
 
 import (
+	"iter"
 	"math/bits"
 	"math/rand/v2"
 
@@ -88,7 +89,7 @@ func New(layout Layout, pool *workers.Pool) *Graph {
 	// A secret seed, so that no input can be crafted to collide.
 	seed := [2]uint64{rand.Uint64(), rand.Uint64()}
 	for i := range 2 << shardBits {
-		g.shards = append(g.shards, &shard{lists: &g.lists[i>>shardBits], pages: &g.pages, layout: layout, seed: seed})
+		g.shards = append(g.shards, &shard{lists: &g.lists[i>>shardBits], pages: &g.pages, layout: layout, seed: seed, uncopied: noCopy})
 	}
 	g.open, g.handed = &backlog{queues: make([][]write, len(g.shards))}, &backlog{queues: make([][]write, len(g.shards))}
 	g.holding, g.drainTask = make([]bool, len(g.shards)), g.tryDrain
@@ -104,6 +105,8 @@ func (g *Graph) shardIndex(d Direction, v uint32) int {
 
 func (g *Graph) shard(d Direction, v uint32) *shard { return g.shards[g.shardIndex(d, v)] }
 
+func (g *Graph) outShards() []*shard { return g.shards[:len(g.shards)/2] }
+
 // Grow makes room for the ids below n.
 func (g *Graph) Grow(n int) {
 	if n > g.lists[Out].Len() {
@@ -116,7 +119,7 @@ func (g *Graph) Grow(n int) {
 // Edges counts the edges, equal ones included. All writes must be settled.
 func (g *Graph) Edges() int {
 	total := 0
-	for _, s := range g.shards[:len(g.shards)/2] {
+	for _, s := range g.outShards() {
 		total += s.edges
 	}
 	return total
@@ -131,9 +134,7 @@ func (g *Graph) WantLists(prefetch *slab.Prefetch, v uint32) {
 // Has reports whether a settled list holds an edge.
 func (g *Graph) Has(d Direction, v, neighbor uint32, weight float64) bool {
 	s := g.shard(d, v)
-	k := s.key(neighbor, weight)
-	l, _ := s.locate(s.lists.At(v), k)
-	return l.search(k) >= 0
+	return s.find(v, s.key(neighbor, weight)) != nil
 }
 
 // Degree counts the distinct edges of a settled list.
@@ -156,4 +157,17 @@ func (g *Graph) Blocks(d Direction, v uint32) int {
 // Block returns block i of a settled list, empty slots included.
 func (g *Graph) Block(d Direction, v uint32, i int) []Edge {
 	return g.shard(d, v).listOf(owner{v, uint32(i)}).entries()
+}
+
+// List returns the edges of a settled list, for callers that are in no hurry.
+func (g *Graph) List(d Direction, v uint32) iter.Seq[Edge] {
+	return func(yield func(Edge) bool) {
+		for i := range g.Blocks(d, v) {
+			for _, e := range g.Block(d, v, i) {
+				if e.Neighbor != None && !yield(e) {
+					return
+				}
+			}
+		}
+	}
 }

@@ -170,6 +170,7 @@ func (s *shard) clear(v uint32) {
 	drop := func(l *list) {
 		for _, e := range s.take(l, s.scratch[:0]) {
 			s.edges -= int(e.Count)
+			s.noteChange(v, e.Neighbor, e.Weight, -int(e.Count))
 		}
 	}
 	header := s.lists.At(v)

@@ -19,6 +19,9 @@ type shard struct {
 	hubs    []hub
 	unused  []uint32 // indexes into hubs
 
+	uncopied uint32 // changes to the lists from this vertex on go to undo
+	undo     []Counted
+
 	missed  []Ticket
 	edges   int
 	scratch []Edge // for rebuilding a list
@@ -60,6 +63,7 @@ func (s *shard) drain(queue *[]write) {
 }
 
 func (s *shard) apply(w *write, k key) {
+	before := s.edges
 	switch w.action {
 	case applied:
 	case insertOne:
@@ -69,4 +73,5 @@ func (s *shard) apply(w *write, k key) {
 			s.missed = append(s.missed, w.ticket)
 		}
 	}
+	s.noteChange(w.vertex, k.neighbor, k.weight, s.edges-before)
 }

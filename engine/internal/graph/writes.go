@@ -199,7 +199,7 @@ func (g *Graph) SettleAll() {
 func (g *Graph) Flush() []Ticket {
 	g.SettleAll()
 	g.missed = g.missed[:0]
-	for _, s := range g.shards[:len(g.shards)/2] {
+	for _, s := range g.outShards() {
 		g.missed = append(g.missed, s.missed...)
 		s.missed = s.missed[:0]
 	}

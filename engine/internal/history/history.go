@@ -3,6 +3,8 @@
 package history
 
 import (
+	"iter"
+	"reflect"
 	"sort"
 
 	"github.com/hopstream/hopstream/engine/internal/incremental"
@@ -39,6 +41,9 @@ func (l *Log) at(position uint64) *Entry {
 // Len returns how many entries are kept.
 func (l *Log) Len() int { return int(l.end - l.start) }
 
+// Bytes returns the memory of the entries that are kept.
+func (l *Log) Bytes() int { return l.Len() * int(reflect.TypeFor[Entry]().Size()) }
+
 // Want adds to a prefetch what Append needs for a vertex.
 func (l *Log) Want(prefetch *slab.Prefetch, analysis int, vertex uint32) {
 	if newest := &l.newest[analysis]; int(vertex) < newest.Len() {
@@ -59,22 +64,32 @@ func (l *Log) Append(version uint64, analysis int, delta *incremental.Delta) {
 	l.end++
 }
 
-// Rewind turns the present state of a vertex into its state at a version.
-func (l *Log) Rewind(state incremental.State, analysis int, vertex uint32, version uint64) incremental.State {
+// Newest returns the position of a vertex's last entry.
+func (l *Log) Newest(analysis int, vertex uint32) uint64 {
 	if int(vertex) >= l.newest[analysis].Len() {
-		return state
+		return 0
 	}
-	for p := *l.newest[analysis].At(vertex); p >= l.start && l.at(p).Version > version; p = l.at(p).previous {
-		state = l.at(p).Old
-	}
-	return state
+	return *l.newest[analysis].At(vertex)
 }
 
-// Each calls visit with every entry of a version.
-func (l *Log) Each(version uint64, visit func(*Entry)) {
-	first := sort.Search(l.Len(), func(i int) bool { return l.at(l.start+uint64(i)).Version >= version })
-	for p := l.start + uint64(first); p < l.end && l.at(p).Version == version; p++ {
-		visit(l.at(p))
+// After returns the entry at a position if it is later than a version, and the
+// position of the vertex's entry before it.
+func (l *Log) After(position, version uint64) (e *Entry, previous uint64) {
+	if position < l.start || l.at(position).Version <= version {
+		return nil, 0
+	}
+	return l.at(position), l.at(position).previous
+}
+
+// Entries returns those of a version. The log may grow between two of them.
+func (l *Log) Entries(version uint64) iter.Seq[*Entry] {
+	return func(yield func(*Entry) bool) {
+		first := sort.Search(l.Len(), func(i int) bool { return l.at(l.start+uint64(i)).Version >= version })
+		for p := l.start + uint64(first); p < l.end && l.at(p).Version == version; p++ {
+			if !yield(l.at(p)) {
+				return
+			}
+		}
 	}
 }
 

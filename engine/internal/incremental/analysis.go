@@ -40,8 +40,15 @@ type node struct {
 	standing standing
 	touched  bool // in deltas
 	ranked   bool // has a ranking
-	visited  bool // by reconnect
+	flags    flags
 }
+
+type flags uint8
+
+const (
+	visited flags = 1 << iota // by reconnect
+	silent                    // passes nothing on; see bounds.go
+)
 
 // Config describes an analysis.
 type Config struct {
@@ -50,10 +57,14 @@ type Config struct {
 	Directions []graph.Direction
 	// Components says that every edge carries values both ways, unchanged.
 	Components bool
+	// Limit, unless it is nil, is the worst value that a vertex may have.
+	Limit *float64
 	// Describe tells InitVal about a vertex, or that it does not exist.
 	Describe func(v uint32) (vertex algorithm.Vertex, exists bool)
-	Graph    *graph.Graph
-	Workers  *workers.Pool
+	// Stops reports that a vertex passes nothing on. In Components it stands alone.
+	Stops   func(v uint32) bool
+	Graph   *graph.Graph
+	Workers *workers.Pool
 	// Mode, unless it is Hybrid, overrules the classifier.
 	Mode Mode
 	// Tiny treats the smallest frontier and subtree as large ones, for tests.
@@ -66,6 +77,7 @@ type Analysis struct {
 	Config
 	kernel    kernel
 	unreached float64
+	last      float64 // see lastValue
 	nodes     slab.Array[node]
 	limit     uint32 // the nodes below it are initialised
 
@@ -78,7 +90,7 @@ type Analysis struct {
 // New returns an analysis in which every vertex is unreached.
 func New(config Config) *Analysis {
 	a := &Analysis{Config: config, kernel: kernelFor(config.Algorithm), unreached: config.Algorithm.Unreached()}
-	a.waiting.algorithm = config.Algorithm
+	a.waiting.algorithm, a.last = config.Algorithm, lastValue(&config)
 	if a.perTask = normalTasks; config.Tiny {
 		a.perTask = taskSize{1, 1, 1}
 	}
@@ -109,12 +121,15 @@ func (a *Analysis) Want(prefetch *slab.Prefetch, v uint32) { slab.Want(prefetch,
 func (a *Analysis) Inserted(src, dst uint32, weight float64) (unsafe bool) {
 	for _, d := range a.Directions {
 		from, to := ends(d, src, dst)
-		n := a.nodes.At(to)
-		next, better := a.kernel.relax(a.nodes.At(from).Value, weight, n.Value)
+		source, n := a.nodes.At(from), a.nodes.At(to)
+		next, better := a.kernel.relax(source.Value, weight, n.Value)
+		if !better && !n.ranked || !a.passesOn(source) {
+			continue
+		}
 		if n.ranked {
 			a.rank(offer{next, weight, from, to})
 		}
-		if better {
+		if better && a.accepts(n, next) {
 			a.adopt(offer{next, weight, from, to})
 			unsafe = true
 		}
@@ -158,6 +173,7 @@ func (a *Analysis) linked(from, to uint32, weight float64) bool {
 func (a *Analysis) Redescribed(v uint32) (unsafe bool) {
 	n, own := a.nodes.At(v), a.ownValue(v)
 	switch {
+	case a.stopChanged(v):
 	case a.kernel.NeedUpd(n.Value, own):
 		a.adopt(offer{value: own, to: v})
 	case own == n.Value && n.Parent != graph.None:
@@ -220,7 +236,9 @@ func (a *Analysis) TakeDeltas() []Delta {
 
 func (a *Analysis) ownValue(v uint32) float64 {
 	if vertex, exists := a.Describe(v); exists {
-		return a.kernel.InitVal(vertex)
+		if value := a.kernel.InitVal(vertex); a.isWithinLimit(value) {
+			return value
+		}
 	}
 	return a.unreached
 }
@@ -253,7 +271,9 @@ func (a *Analysis) attach(o offer) {
 
 // adopt takes an offer that the vertex's neighbours have yet to hear of.
 func (a *Analysis) adopt(o offer) {
-	a.attach(o)
+	if a.attach(o); !a.passesOn(a.nodes.At(o.to)) {
+		return
+	}
 	if a.waiting.len() == a.maxWaiting() {
 		a.waiting.entries = slices.DeleteFunc(a.waiting.entries, func(e heapEntry[uint32]) bool {
 			return e.value != a.nodes.At(e.item).Value

@@ -37,6 +37,12 @@ func kernelFor(a algorithm.Algorithm) kernel {
 		return sswpKernel{a}
 	case algorithm.WCC:
 		return wccKernel{a}
+	case algorithm.Reach:
+		return reachKernel{a}
+	case algorithm.MaxLabel:
+		return maxLabelKernel{a}
+	case algorithm.MinLabel:
+		return minLabelKernel{a}
 	}
 	return generalKernel{a}
 }

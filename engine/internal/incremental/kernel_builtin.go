@@ -41,7 +41,8 @@ func (k bfsKernel) skipToEqual(nodes *slab.Array[node], edges []graph.Edge, valu
 
 func (k bfsKernel) pullBest(nodes *slab.Array[node], edges []graph.Edge, best offer) offer {
 	for _, e := range edges {
-		if next, better := k.relax(nodes.At(e.Neighbor).Value, e.Weight, best.value); better {
+		n := nodes.At(e.Neighbor)
+		if next, better := k.relax(n.Value, e.Weight, best.value); better && n.flags&silent == 0 {
 			best = offer{next, e.Weight, e.Neighbor, best.to}
 		}
 	}
@@ -49,6 +50,171 @@ func (k bfsKernel) pullBest(nodes *slab.Array[node], edges []graph.Edge, best of
 }
 
 func (k bfsKernel) pullActive(active []uint64, edges []graph.Edge, value float64, best offer) offer {
+	for _, e := range edges {
+		if active[e.Neighbor/64]&(1<<(e.Neighbor%64)) == 0 {
+			continue
+		}
+		if next := k.GenNext(e.Weight, value); k.NeedUpd(best.value, next) {
+			if best = (offer{next, e.Weight, e.Neighbor, best.to}); next == value {
+				break
+			}
+		}
+	}
+	return best
+}
+
+type maxLabelKernel struct{ algorithm.MaxLabel }
+
+func (k maxLabelKernel) relax(source, weight, current float64) (next float64, better bool) {
+	if source == k.Unreached() {
+		return source, false
+	}
+	next = k.GenNext(weight, source)
+	return next, k.NeedUpd(current, next)
+}
+
+func (k maxLabelKernel) push(nodes *slab.Array[node], s span, value float64, offers []offer) []offer {
+	for _, e := range s.edges {
+		if e.Neighbor == graph.None {
+			continue
+		}
+		if n, next := nodes.At(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
+			offers = append(offers, offer{next, e.Weight, s.from, e.Neighbor})
+		}
+	}
+	return offers
+}
+
+func (k maxLabelKernel) skipToEqual(nodes *slab.Array[node], edges []graph.Edge, value float64) []graph.Edge {
+	for i, e := range edges {
+		if source := nodes.At(e.Neighbor).Value; source != k.Unreached() && k.GenNext(e.Weight, source) == value {
+			return edges[i:]
+		}
+	}
+	return nil
+}
+
+func (k maxLabelKernel) pullBest(nodes *slab.Array[node], edges []graph.Edge, best offer) offer {
+	for _, e := range edges {
+		n := nodes.At(e.Neighbor)
+		if next, better := k.relax(n.Value, e.Weight, best.value); better && n.flags&silent == 0 {
+			best = offer{next, e.Weight, e.Neighbor, best.to}
+		}
+	}
+	return best
+}
+
+func (k maxLabelKernel) pullActive(active []uint64, edges []graph.Edge, value float64, best offer) offer {
+	for _, e := range edges {
+		if active[e.Neighbor/64]&(1<<(e.Neighbor%64)) == 0 {
+			continue
+		}
+		if next := k.GenNext(e.Weight, value); k.NeedUpd(best.value, next) {
+			if best = (offer{next, e.Weight, e.Neighbor, best.to}); next == value {
+				break
+			}
+		}
+	}
+	return best
+}
+
+type minLabelKernel struct{ algorithm.MinLabel }
+
+func (k minLabelKernel) relax(source, weight, current float64) (next float64, better bool) {
+	if source == k.Unreached() {
+		return source, false
+	}
+	next = k.GenNext(weight, source)
+	return next, k.NeedUpd(current, next)
+}
+
+func (k minLabelKernel) push(nodes *slab.Array[node], s span, value float64, offers []offer) []offer {
+	for _, e := range s.edges {
+		if e.Neighbor == graph.None {
+			continue
+		}
+		if n, next := nodes.At(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
+			offers = append(offers, offer{next, e.Weight, s.from, e.Neighbor})
+		}
+	}
+	return offers
+}
+
+func (k minLabelKernel) skipToEqual(nodes *slab.Array[node], edges []graph.Edge, value float64) []graph.Edge {
+	for i, e := range edges {
+		if source := nodes.At(e.Neighbor).Value; source != k.Unreached() && k.GenNext(e.Weight, source) == value {
+			return edges[i:]
+		}
+	}
+	return nil
+}
+
+func (k minLabelKernel) pullBest(nodes *slab.Array[node], edges []graph.Edge, best offer) offer {
+	for _, e := range edges {
+		n := nodes.At(e.Neighbor)
+		if next, better := k.relax(n.Value, e.Weight, best.value); better && n.flags&silent == 0 {
+			best = offer{next, e.Weight, e.Neighbor, best.to}
+		}
+	}
+	return best
+}
+
+func (k minLabelKernel) pullActive(active []uint64, edges []graph.Edge, value float64, best offer) offer {
+	for _, e := range edges {
+		if active[e.Neighbor/64]&(1<<(e.Neighbor%64)) == 0 {
+			continue
+		}
+		if next := k.GenNext(e.Weight, value); k.NeedUpd(best.value, next) {
+			if best = (offer{next, e.Weight, e.Neighbor, best.to}); next == value {
+				break
+			}
+		}
+	}
+	return best
+}
+
+type reachKernel struct{ algorithm.Reach }
+
+func (k reachKernel) relax(source, weight, current float64) (next float64, better bool) {
+	if source == k.Unreached() {
+		return source, false
+	}
+	next = k.GenNext(weight, source)
+	return next, k.NeedUpd(current, next)
+}
+
+func (k reachKernel) push(nodes *slab.Array[node], s span, value float64, offers []offer) []offer {
+	for _, e := range s.edges {
+		if e.Neighbor == graph.None {
+			continue
+		}
+		if n, next := nodes.At(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
+			offers = append(offers, offer{next, e.Weight, s.from, e.Neighbor})
+		}
+	}
+	return offers
+}
+
+func (k reachKernel) skipToEqual(nodes *slab.Array[node], edges []graph.Edge, value float64) []graph.Edge {
+	for i, e := range edges {
+		if source := nodes.At(e.Neighbor).Value; source != k.Unreached() && k.GenNext(e.Weight, source) == value {
+			return edges[i:]
+		}
+	}
+	return nil
+}
+
+func (k reachKernel) pullBest(nodes *slab.Array[node], edges []graph.Edge, best offer) offer {
+	for _, e := range edges {
+		n := nodes.At(e.Neighbor)
+		if next, better := k.relax(n.Value, e.Weight, best.value); better && n.flags&silent == 0 {
+			best = offer{next, e.Weight, e.Neighbor, best.to}
+		}
+	}
+	return best
+}
+
+func (k reachKernel) pullActive(active []uint64, edges []graph.Edge, value float64, best offer) offer {
 	for _, e := range edges {
 		if active[e.Neighbor/64]&(1<<(e.Neighbor%64)) == 0 {
 			continue
@@ -95,7 +261,8 @@ func (k ssspKernel) skipToEqual(nodes *slab.Array[node], edges []graph.Edge, val
 
 func (k ssspKernel) pullBest(nodes *slab.Array[node], edges []graph.Edge, best offer) offer {
 	for _, e := range edges {
-		if next, better := k.relax(nodes.At(e.Neighbor).Value, e.Weight, best.value); better {
+		n := nodes.At(e.Neighbor)
+		if next, better := k.relax(n.Value, e.Weight, best.value); better && n.flags&silent == 0 {
 			best = offer{next, e.Weight, e.Neighbor, best.to}
 		}
 	}
@@ -149,7 +316,8 @@ func (k sswpKernel) skipToEqual(nodes *slab.Array[node], edges []graph.Edge, val
 
 func (k sswpKernel) pullBest(nodes *slab.Array[node], edges []graph.Edge, best offer) offer {
 	for _, e := range edges {
-		if next, better := k.relax(nodes.At(e.Neighbor).Value, e.Weight, best.value); better {
+		n := nodes.At(e.Neighbor)
+		if next, better := k.relax(n.Value, e.Weight, best.value); better && n.flags&silent == 0 {
 			best = offer{next, e.Weight, e.Neighbor, best.to}
 		}
 	}
@@ -203,7 +371,8 @@ func (k wccKernel) skipToEqual(nodes *slab.Array[node], edges []graph.Edge, valu
 
 func (k wccKernel) pullBest(nodes *slab.Array[node], edges []graph.Edge, best offer) offer {
 	for _, e := range edges {
-		if next, better := k.relax(nodes.At(e.Neighbor).Value, e.Weight, best.value); better {
+		n := nodes.At(e.Neighbor)
+		if next, better := k.relax(n.Value, e.Weight, best.value); better && n.flags&silent == 0 {
 			best = offer{next, e.Weight, e.Neighbor, best.to}
 		}
 	}

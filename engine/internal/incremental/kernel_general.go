@@ -39,7 +39,8 @@ func (k generalKernel) skipToEqual(nodes *slab.Array[node], edges []graph.Edge, 
 
 func (k generalKernel) pullBest(nodes *slab.Array[node], edges []graph.Edge, best offer) offer {
 	for _, e := range edges {
-		if next, better := k.relax(nodes.At(e.Neighbor).Value, e.Weight, best.value); better {
+		n := nodes.At(e.Neighbor)
+		if next, better := k.relax(n.Value, e.Weight, best.value); better && n.flags&silent == 0 {
 			best = offer{next, e.Weight, e.Neighbor, best.to}
 		}
 	}

@@ -2,6 +2,7 @@ package incremental
 
 import (
 	"flag"
+	"fmt"
 	"os"
 	"strings"
 	"testing"
@@ -20,9 +21,10 @@ func TestBuiltinKernelsAreCurrent(t *testing.T) {
 	var want strings.Builder
 	want.WriteString("// Code generated from kernel_general.go by go generate. DO NOT EDIT.\n\n" + header + "\n)\n")
 	for _, name := range algorithm.Names() {
+		builtin, _ := algorithm.ByName(name)
 		want.WriteString(strings.NewReplacer(
-			"generalKernel", name+"Kernel",
-			"algorithm.Algorithm", "algorithm."+strings.ToUpper(name),
+			"generalKernel", strings.Replace(name, "_l", "L", 1)+"Kernel",
+			"algorithm.Algorithm", fmt.Sprintf("%T", builtin),
 		).Replace(loops))
 	}
 	if *update {

@@ -76,7 +76,11 @@ func (a *Analysis) rank(o offer) {
 }
 
 func (a *Analysis) valueOf(l link) float64 {
-	value, _ := a.kernel.relax(a.nodes.At(l.from).Value, l.weight, a.unreached)
+	source := a.nodes.At(l.from)
+	if !a.passesOn(source) {
+		return a.unreached
+	}
+	value, _ := a.kernel.relax(source.Value, l.weight, a.unreached)
 	return value
 }
 

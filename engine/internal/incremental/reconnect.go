@@ -41,15 +41,15 @@ func (a *Analysis) reconnect(orphan uint32) bool {
 }
 
 func (a *Analysis) visit(side *search, v uint32) {
-	if n := a.nodes.At(v); !n.visited {
-		n.visited, side.found = true, append(side.found, v)
+	if n := a.nodes.At(v); n.flags&visited == 0 {
+		n.flags, side.found = n.flags|visited, append(side.found, v)
 	}
 }
 
 func (a *Analysis) endSearches() {
 	for i, side := range a.sides {
 		for _, v := range side.found {
-			a.nodes.At(v).visited = false
+			a.nodes.At(v).flags &^= visited
 		}
 		a.sides[i] = search{found: side.found[:0]}
 	}
@@ -68,7 +68,7 @@ func (a *Analysis) step(side *search, isAbove bool) (o offer, crosses bool) {
 		for i := range a.Graph.Blocks(d, v) {
 			for _, e := range a.Graph.Block(d, v, i) {
 				switch n := a.nodes.At(e.Neighbor); {
-				case e.Neighbor == graph.None:
+				case e.Neighbor == graph.None, a.standsAlone(n):
 				case n.Parent == v && n.standing != orphaned:
 					a.visit(side, e.Neighbor)
 				case a.isGrounded(e.Neighbor) != isAbove:

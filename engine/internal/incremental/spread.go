@@ -213,8 +213,8 @@ func (a *Analysis) takeOffers(buffer *offerBuffer) {
 			a.rank(o)
 		}
 		switch {
-		case !a.kernel.NeedUpd(n.Value, o.value):
-		case o.value == a.level:
+		case !a.kernel.NeedUpd(n.Value, o.value), !a.accepts(n, o.value):
+		case o.value == a.level && n.flags&silent == 0:
 			a.attach(o)
 			a.next = append(a.next, o.to)
 		default:

@@ -52,7 +52,7 @@ func (a *Analysis) trim() {
 		}
 	}
 	for _, v := range a.invalid {
-		if o := a.bestOffer(v); o.value != a.unreached {
+		if o := a.bestOffer(v); o.value != a.unreached && a.isWithinLimit(o.value) {
 			a.adopt(o)
 		}
 	}
@@ -73,8 +73,11 @@ func (a *Analysis) rescue(o offer) {
 
 // invalidate takes away the value of v, which orphans its children.
 func (a *Analysis) invalidate(v uint32) {
+	isParent := a.passesOn(a.nodes.At(v))
 	a.touch(v).State = State{Value: a.unreached}
-	a.invalid = append(a.invalid, v)
+	if a.invalid = append(a.invalid, v); !isParent {
+		return
+	}
 	for _, d := range a.Directions {
 		a.Graph.Settle(d, v)
 		for i := range a.Graph.Blocks(d, v) {
@@ -100,7 +103,7 @@ func (a *Analysis) equalOffer(v uint32) (offer, bool) {
 		}
 		edges := a.kernel.skipToEqual(&a.nodes, a.Graph.Block(d.Reverse(), v, 0), value)
 		for ; len(edges) > 0; edges = a.kernel.skipToEqual(&a.nodes, edges[1:], value) {
-			if e := edges[0]; a.isGrounded(e.Neighbor) {
+			if e := edges[0]; a.passesOn(a.nodes.At(e.Neighbor)) && a.isGrounded(e.Neighbor) {
 				return offer{value, e.Weight, e.Neighbor, v}, true
 			}
 		}
@@ -147,6 +150,9 @@ func (a *Analysis) isAboveCut(n *node) bool {
 // bestOffer returns the best of v's own value and what its neighbours offer.
 func (a *Analysis) bestOffer(v uint32) offer {
 	best := offer{value: a.ownValue(v), to: v}
+	if a.standsAlone(a.nodes.At(v)) {
+		return best
+	}
 	if a.nodes.At(v).ranked {
 		if o := a.bestRanked(a.rankings[v], v); a.kernel.NeedUpd(best.value, o.value) {
 			return o

@@ -35,6 +35,26 @@ func (r *Rota[T]) Turn() (item T, ok bool) {
 	return r.first.items[0], true
 }
 
+// Promote gives the turn to the queue whose oldest item has the lowest rank. Of
+// equal ones, the first in line has it.
+func (r *Rota[T]) Promote(rank func(T) int64) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	best, before := r.first, (*Queue[T])(nil)
+	for q := r.first; q != nil && q.next != nil; q = q.next {
+		if rank(q.next.items[0]) < rank(best.items[0]) {
+			best, before = q.next, q
+		}
+	}
+	if before == nil {
+		return
+	}
+	if best == r.last {
+		r.last = before
+	}
+	before.next, best.next, r.first = best.next, r.first, best
+}
+
 // Pass ends the turn. The item stays first in its queue unless it is finished.
 func (r *Rota[T]) Pass(finished bool) {
 	r.mu.Lock()

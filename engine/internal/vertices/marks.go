@@ -25,6 +25,9 @@ func (m *marks) Score(id uint32, set string) (score float64, marked bool) {
 	return mark.score, marked
 }
 
+// IsMarked reports whether a vertex is in any set.
+func (m *marks) IsMarked(id uint32) bool { return len(m.sets[id]) > 0 }
+
 // Mark puts a vertex in a set, and reports whether that changed anything.
 func (m *marks) Mark(id uint32, set string, score float64) bool {
 	old, marked := m.byMember[member{id, set}]

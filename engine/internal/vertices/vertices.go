@@ -24,6 +24,7 @@ type Table struct {
 	graves     []grave // oldest first
 	free       []uint32
 	generation uint64
+	copying    *Copy // or nil
 }
 
 type entry struct {
@@ -101,6 +102,7 @@ func (t *Table) newID() uint32 {
 
 // Delete removes a vertex that exists, and its marks, at a version.
 func (t *Table) Delete(id uint32, version uint64) {
+	t.copying.keepBirth(id)
 	t.exists[id/64] &^= 1 << (id % 64)
 	t.count--
 	t.unmarkAll(id)
@@ -111,7 +113,7 @@ func (t *Table) Delete(id uint32, version uint64) {
 // a fair number of them, as a new generation makes callers look names up again.
 func (t *Table) Recycle(before uint64) {
 	enough := min(1024, t.count/8)
-	if len(t.graves) <= enough || t.graves[enough].version >= before {
+	if t.copying != nil || len(t.graves) <= enough || t.graves[enough].version >= before {
 		return
 	}
 	for ; len(t.graves) > 0 && t.graves[0].version < before; t.graves = t.graves[1:] {
