@@ -2,13 +2,15 @@ package engine_test
 
 import (
 	"maps"
+	"reflect"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/oracle"
 )
+
+type table = map[string]engine.Value
 
 // A checker follows a graph version by version, and holds it against the oracle.
 type checker struct {
@@ -16,36 +18,33 @@ type checker struct {
 	graph    *engine.Graph
 	reader   *engine.Reader
 	oracle   *oracle.Graph
+	analyses []engine.Analysis
 	vertices []string
 	version  engine.Version
-	folded   map[string]map[string]engine.Value // by analysis, then vertex
+	// What a downstream reader has folded, by analysis.
+	values, alerts map[string]table
 }
 
 // newChecker starts from a graph that holds these updates.
-func newChecker(t *testing.T, g *engine.Graph, vertices []string, loaded []engine.Update) *checker {
+func newChecker(t *testing.T, g *engine.Graph, config engine.Config, vertices []string, loaded []engine.Update) *checker {
 	c := &checker{
-		t: t, graph: g, reader: g.NewReader(), oracle: oracle.New(), vertices: vertices,
-		version: engine.Version(len(loaded)), folded: map[string]map[string]engine.Value{},
+		t: t, graph: g, reader: g.NewReader(), oracle: oracle.New(), analyses: config.Analyses, vertices: vertices,
+		version: engine.Version(len(loaded)), values: map[string]table{}, alerts: map[string]table{},
 	}
+	c.oracle.SetWindow(config.Window)
 	for _, u := range loaded {
 		c.oracle.Apply(u)
 	}
-	for _, a := range allAnalyses() {
-		c.folded[a.Name] = c.oracle.Values(algorithmOf(a.Name), roots)
-		c.checkState(a.Name)
+	for _, a := range c.analyses {
+		c.values[a.Name] = c.oracle.Table(a)
+		c.alerts[a.Name] = oracle.Alerts(a, c.values[a.Name])
+		c.checkState(a)
 	}
 	return c
 }
 
-func algorithmOf(analysis string) string {
-	name, _, _ := strings.Cut(analysis, "/")
-	return name
-}
-
 func (c *checker) check(u engine.Update, r engine.Receipt) {
-	if c.version++; r.Version != c.version {
-		c.t.Fatalf("got version %d, want %d", r.Version, c.version)
-	}
+	u.Watermark = r.Watermark
 	if effective := c.oracle.Apply(u); r.Noop == effective {
 		c.t.Fatalf("version %d, %+v: Noop is %v", r.Version, u, r.Noop)
 	}
@@ -55,29 +54,73 @@ func (c *checker) check(u engine.Update, r engine.Receipt) {
 	if stored := must(c.reader.Changes(r.Version)); !slices.Equal(stored, r.Changes) {
 		c.t.Fatalf("version %d: the history has %v, the receipt %v", r.Version, stored, r.Changes)
 	}
-	c.fold(r.Changes)
-	for analysis, got := range c.folded {
-		if want := c.oracle.Values(algorithmOf(analysis), roots); !maps.Equal(got, want) {
-			c.t.Fatalf("version %d, %+v, %s:\n got %v\nwant %v", r.Version, u, analysis, got, want)
+	c.checkResults(u, r)
+}
+
+func (c *checker) reconfigure(config engine.Config, u engine.Update) engine.Receipt {
+	receipt := must(c.graph.Reconfigure(config, u))
+	c.analyses = config.Analyses
+	c.oracle.SetWindow(config.Window)
+	c.oracle.Apply(u)
+	c.checkResults(u, receipt)
+	return receipt
+}
+
+func (c *checker) checkResults(u engine.Update, r engine.Receipt) {
+	if c.version++; r.Version != c.version {
+		c.t.Fatalf("got version %d, want %d", r.Version, c.version)
+	}
+	c.foldChanges(r.Changes)
+	c.foldAlerts(r.Alerts)
+	for name := range c.values {
+		if _, current := c.analysis(name); !current && len(c.values[name])+len(c.alerts[name]) > 0 {
+			c.t.Fatalf("version %d: %s is gone, but left %v and the alerts %v", r.Version, name, c.values[name], c.alerts[name])
 		}
-		c.checkState(analysis)
+	}
+	for _, a := range c.analyses {
+		want := c.oracle.Table(a)
+		if got := c.values[a.Name]; !maps.Equal(got, want) {
+			c.t.Fatalf("version %d, %+v, %s:\n got %v\nwant %v", r.Version, u, optionsOf(a), got, want)
+		}
+		// A value may change while its alert stays raised.
+		anyValue := func(_, _ engine.Value) bool { return true }
+		if got, want := c.alerts[a.Name], oracle.Alerts(a, want); !maps.EqualFunc(got, want, anyValue) {
+			c.t.Fatalf("version %d, %+v, alerts of %s:\n got %v\nwant %v", r.Version, u, optionsOf(a), got, want)
+		}
+		c.checkState(a)
 	}
 }
 
-func (c *checker) fold(changes []engine.Change) {
+func (c *checker) analysis(name string) (engine.Analysis, bool) {
+	for _, a := range c.analyses {
+		if a.Name == name {
+			return a, true
+		}
+	}
+	return engine.Analysis{}, false
+}
+
+func tableOf(tables map[string]table, analysis string) table {
+	if tables[analysis] == nil {
+		tables[analysis] = table{}
+	}
+	return tables[analysis]
+}
+
+func (c *checker) foldChanges(changes []engine.Change) {
 	seen := map[[2]string]bool{}
 	for _, change := range changes {
-		table, key := c.folded[change.Analysis], [2]string{change.Analysis, change.Vertex}
-		if change.Old != table[change.Vertex] || change.Old == change.New || seen[key] {
-			c.t.Fatalf("version %d: %+v is no net change from %v", c.version, change, table[change.Vertex])
+		values, key := tableOf(c.values, change.Analysis), [2]string{change.Analysis, change.Vertex}
+		if change.Old != values[change.Vertex] || change.Old == change.New || seen[key] {
+			c.t.Fatalf("version %d: %+v is no net change from %v", c.version, change, values[change.Vertex])
 		}
 		seen[key] = true
-		if table[change.Vertex] = change.New; !change.New.Valid {
-			delete(table, change.Vertex)
+		if values[change.Vertex] = change.New; !change.New.Valid {
+			delete(values, change.Vertex)
 		}
-		via := must(c.reader.Parent(c.version, change.Analysis, change.Vertex)).Vertex
-		if change.Analysis == "wcc" {
-			via = ""
+		var via string
+		if a, current := c.analysis(change.Analysis); current && !oracle.IsComponents(a) {
+			via = must(c.reader.Parent(c.version, change.Analysis, change.Vertex)).Vertex
 		}
 		if change.Via != via {
 			c.t.Fatalf("version %d: %+v should be via %q", c.version, change, via)
@@ -85,37 +128,57 @@ func (c *checker) fold(changes []engine.Change) {
 	}
 }
 
-// checkState reads every vertex from the history, and checks its witness.
-func (c *checker) checkState(analysis string) {
-	values, parents := c.folded[analysis], map[string]engine.Parent{}
-	for _, v := range c.vertices {
-		if got := must(c.reader.Value(c.version, analysis, v)); got != values[v] {
-			c.t.Fatalf("version %d: read %s of %s as %v, want %v", c.version, analysis, v, got, values[v])
+func (c *checker) foldAlerts(alerts []engine.Alert) {
+	for _, alert := range alerts {
+		raised, values := tableOf(c.alerts, alert.Analysis), tableOf(c.values, alert.Analysis)
+		want := engine.Alert{Analysis: alert.Analysis, Vertex: alert.Vertex, Raised: !raised[alert.Vertex].Valid, Value: values[alert.Vertex]}
+		if a, _ := c.analysis(alert.Analysis); oracle.IsComponents(a) {
+			size := oracle.Sizes(values)[alert.Vertex]
+			want.Value = engine.Value{Valid: size > 0, Number: float64(size)}
+		} else if want.Raised {
+			want.Path = must(c.reader.Path(c.version, a.Name, alert.Vertex))
 		}
-		parents[v] = must(c.reader.Parent(c.version, analysis, v))
-		if !c.isWitness(analysis, v, parents[v]) {
-			c.t.Fatalf("version %d: %+v is no witness of %s at %s", c.version, parents[v], analysis, v)
+		if !reflect.DeepEqual(alert, want) {
+			c.t.Fatalf("version %d: got the alert %+v, want %+v", c.version, alert, want)
 		}
-	}
-	for v := range parents {
-		for steps := 0; v != ""; v = parents[v].Vertex {
-			if steps++; steps > len(parents) {
-				c.t.Fatalf("version %d: the parents of %s have a cycle: %v", c.version, analysis, parents)
-			}
+		if raised[alert.Vertex] = alert.Value; !alert.Raised {
+			delete(raised, alert.Vertex)
 		}
 	}
 }
 
-func (c *checker) isWitness(analysis, v string, p engine.Parent) bool {
-	values, algorithm := c.folded[analysis], algorithmOf(analysis)
-	own, linked := c.oracle.Marked(v, roots), c.oracle.HasEdge(p.Vertex, v, p.Weight)
-	if algorithm == "wcc" {
-		own, linked = values[v].Label == v, linked || c.oracle.HasEdge(v, p.Vertex, p.Weight)
+// checkState reads every vertex from the history, and checks its witness.
+func (c *checker) checkState(a engine.Analysis) {
+	values := c.values[a.Name]
+	for _, v := range c.vertices {
+		if got := must(c.reader.Value(c.version, a.Name, v)); got != values[v] {
+			c.t.Fatalf("version %d: read %s of %s as %v, want %v", c.version, a.Name, v, got, values[v])
+		}
+		path := must(c.reader.Path(c.version, a.Name, v))
+		if path.Truncated || values[v].Valid != c.oracle.IsPath(a, path.Steps, values[v]) {
+			c.t.Fatalf("version %d: %+v is no witness of %v at %s, in %s", c.version, path, values[v], v, optionsOf(a))
+		}
 	}
-	if own || !values[v].Valid {
-		return p == engine.Parent{}
+	if v := c.vertices[int(c.version)%len(c.vertices)]; oracle.IsComponents(a) {
+		c.checkComponent(a.Name, v)
 	}
-	return linked && oracle.Extend(algorithm, values[p.Vertex], p.Weight) == values[v]
+}
+
+func (c *checker) checkComponent(analysis, vertex string) {
+	want, got := maps.Clone(c.values[analysis]), table{}
+	label := want[vertex]
+	maps.DeleteFunc(want, func(_ string, value engine.Value) bool { return value != label })
+	err := c.reader.Members(c.version, analysis, vertex, func(member string) { got[member] = label })
+	if size := must(c.reader.ComponentSize(c.version, analysis, vertex)); err != nil || size != len(want) || !maps.Equal(got, want) {
+		c.t.Fatalf("version %d: the component of %s has %d members, %v (%v), want %v", c.version, vertex, size, got, err, want)
+	}
+}
+
+func (c *checker) checkSize() {
+	vertices, edges := c.graph.Size()
+	if wantVertices, wantEdges := c.oracle.Size(); vertices != wantVertices || edges != wantEdges {
+		c.t.Fatalf("the size is %d vertices and %d edges, want %d and %d", vertices, edges, wantVertices, wantEdges)
+	}
 }
 
 func must[T any](value T, err error) T {

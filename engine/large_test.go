@@ -35,7 +35,7 @@ func TestLargeFrontiersInEveryMode(t *testing.T) {
 		truth.Apply(u)
 		want[i] = map[[2]string]engine.Value{}
 		for _, a := range allAnalyses() {
-			for vertex, value := range truth.Values(algorithmOf(a.Name), roots) {
+			for vertex, value := range truth.Table(a) {
 				want[i][[2]string{a.Name, vertex}] = value
 			}
 		}

@@ -27,7 +27,7 @@ func TestLoadGraphIsOneTransaction(t *testing.T) {
 			t.Fatal(err)
 		}
 		g := loader.Finish()
-		c := newChecker(t, g, vertices, append(before, whole))
+		c := newChecker(t, g, engine.Config{Analyses: allAnalyses()}, vertices, append(before, whole))
 		w.edges = whole.Updates[len(vertices):]
 		for _, u := range w.updates(60) {
 			c.check(u, must(g.Apply(u)))

@@ -47,7 +47,7 @@ func runWorkload(t *testing.T, w *workload, config engine.Config) {
 	}
 	g := loader.Finish()
 	defer g.Close()
-	c := newChecker(t, g, w.names(), loaded)
+	c := newChecker(t, g, config, w.names(), loaded)
 
 	sessions := make([]*engine.Session, 1+w.IntN(4))
 	for i := range sessions {
@@ -83,10 +83,7 @@ func (c *checker) checkDrained(queued [][]engine.Update) {
 			c.t.Fatalf("session %d has %d updates with no receipt", id, len(rest))
 		}
 	}
-	vertices, edges := c.graph.Size()
-	if wantVertices, wantEdges := c.oracle.Size(); vertices != wantVertices || edges != wantEdges {
-		c.t.Fatalf("the size is %d vertices and %d edges, want %d and %d", vertices, edges, wantVertices, wantEdges)
-	}
+	c.checkSize()
 }
 
 // Sessions insert and delete one edge many times within an epoch. Whether a
@@ -94,7 +91,7 @@ func (c *checker) checkDrained(queued [][]engine.Update) {
 func TestSessionsCollideOnOneEdge(t *testing.T) {
 	for _, workers := range []int{1, 2, 8} {
 		w, g := newWorkload(uint64(workers)), newGraph(t, engine.Config{Workers: workers})
-		c := newChecker(t, g, []string{"a", "b"}, nil)
+		c := newChecker(t, g, engine.Config{Analyses: allAnalyses()}, []string{"a", "b"}, nil)
 		for _, u := range []engine.Update{mark("a"), mark("b"), ins("b", "a", 1)} {
 			c.check(u, must(g.Apply(u))) // so that the contested edge is safe, and deferred
 		}

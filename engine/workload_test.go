@@ -1,15 +1,20 @@
 package engine_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"math/rand/v2"
 
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/engine/algorithm"
+	"github.com/hopstream/hopstream/internal/oracle"
 )
 
-const roots = "roots"
+const (
+	roots = "roots"
+	stops = "stops"
+)
 
 // opaque hides an algorithm's type, so that it takes a user's algorithm's path.
 type opaque struct{ algorithm.Algorithm }
@@ -33,6 +38,7 @@ type workload struct {
 	weights  []float64
 	edges    []engine.Update // inserted, and not yet drawn for deletion
 	density  int
+	now      int64 // which edges are a little before
 }
 
 func newWorkload(seed uint64) *workload {
@@ -63,7 +69,36 @@ func (w *workload) vertex() string {
 }
 
 func (w *workload) edge(op engine.Op) engine.Update {
-	return engine.Update{Op: op, Src: w.vertex(), Dst: w.vertex(), Weight: w.weights[w.IntN(len(w.weights))]}
+	w.now += w.Int64N(3)
+	return engine.Update{Op: op, Src: w.vertex(), Dst: w.vertex(), Weight: w.weights[w.IntN(len(w.weights))], Time: w.now - w.Int64N(30)}
+}
+
+// analyses draws some, with every option. Their names recur from call to call.
+func (w *workload) analyses() []engine.Analysis {
+	names := algorithm.Names()
+	analyses := make([]engine.Analysis, 1+w.IntN(3))
+	for i := range analyses {
+		builtin, _ := algorithm.ByName(names[w.IntN(len(names))])
+		a := engine.Analysis{
+			Name: fmt.Sprint("a", i), Algorithm: builtin, Roots: roots, Direction: engine.Direction(w.IntN(3)),
+			StopAt: []string{"", stops, stops, roots}[w.IntN(4)], Limit: w.level(), Alert: w.level(),
+		}
+		if oracle.IsComponents(a) {
+			a.Roots, a.Limit = "", nil
+		} else if w.IntN(5) == 0 {
+			a.Algorithm = opaque{builtin}
+		}
+		analyses[i] = a
+	}
+	return analyses
+}
+
+func (w *workload) level() *float64 {
+	return []*float64{nil, nil, nil, new(0.0), new(1.0), new(2.0), new(2.5), new(4.0)}[w.IntN(8)]
+}
+
+func optionsOf(a engine.Analysis) string {
+	return fmt.Sprintf("%s: %#v %s", a.Name, a.Algorithm, must(json.Marshal(a)))
 }
 
 func (w *workload) updates(n int) []engine.Update {
@@ -81,10 +116,10 @@ func (w *workload) updates(n int) []engine.Update {
 }
 
 func (w *workload) single() engine.Update {
-	set := []string{roots, roots, roots, "other"}[w.IntN(4)]
+	set := []string{roots, roots, roots, stops}[w.IntN(4)]
 	switch n := w.IntN(100); {
-	case n < 3:
-		return engine.Update{Op: engine.Mark, Vertex: w.vertex(), Set: set, Score: float64(w.IntN(2))}
+	case n < 5:
+		return engine.Update{Op: engine.Mark, Vertex: w.vertex(), Set: set, Score: float64(w.IntN(4) - 1)}
 	case n < 12:
 		return engine.Update{Op: engine.Unmark, Vertex: w.vertex(), Set: set}
 	case n < 14:
