@@ -34,7 +34,7 @@ func mustParse(t *testing.T, text string) *Config {
 func TestDefaults(t *testing.T) {
 	want := &Config{
 		Name: "fraud", DataDir: "./data",
-		Kafka:          Kafka{[]string{"localhost:9092"}, 10 * time.Second},
+		Kafka:          Kafka{Brokers: []string{"localhost:9092"}, SessionTimeout: 10 * time.Second},
 		SchemaRegistry: SchemaRegistry{"http://localhost:8081"},
 		HTTP:           HTTP{"127.0.0.1:8080"},
 		Inputs:         []Input{{Topic: "updates", Format: schemas.JSON}},
@@ -72,7 +72,7 @@ engine: {workers: 3, index_threshold: 64}
 	ids := []string{"007", "0x1F", "1e3", "123456789012345678901234567890", "1_000", "true", "2024-03-04", "null"}
 	want := &Config{
 		Name: "fraud", DataDir: "/var/lib/hopstream",
-		Kafka:          Kafka{[]string{"a:1", "b:2", "[::1]:3"}, 6 * time.Second},
+		Kafka:          Kafka{Brokers: []string{"a:1", "b:2", "[::1]:3"}, SessionTimeout: 6 * time.Second},
 		SchemaRegistry: SchemaRegistry{"https://registry.example/v1"},
 		Inputs: []Input{
 			{Topic: "fraud.updates", Format: schemas.JSON},
@@ -117,7 +117,7 @@ func TestMistakesNameLineAndRemedy(t *testing.T) {
 		{name + analyses, 1, `"inputs"`},
 		{name + inputs + "analyses: []", 3, "at least one"},
 		{minimal + "window: 30d", 4, `unknown key "window"`},
-		{minimal + "kafka:\n  broker: a:1", 5, "brokers, session_timeout"},
+		{minimal + "kafka:\n  broker: a:1", 5, "brokers, sasl, session_timeout"},
 		{minimal + "\"\\e[2J\": 1", 4, `\x1b`},
 		{minimal + "name: other", 4, "line 1"},
 		{minimal + "---\nname: other", 4, "second YAML document"},

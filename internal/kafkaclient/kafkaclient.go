@@ -25,16 +25,19 @@ var ErrNoTopic = errors.New("does not exist")
 // A Client is a Kafka client whose cluster has answered.
 type Client struct {
 	*kgo.Client
+	cfg     config.Kafka
 	brokers string
+	dials   *dials
 }
 
 // Connect returns a client once a broker has answered.
 func Connect(ctx context.Context, cfg config.Kafka, options ...kgo.Opt) (*Client, error) {
-	client, err := kgo.NewClient(slices.Concat(cfg.ClientOptions(), []kgo.Opt{kgo.ClientID("hopstream")}, options)...)
+	dials := &dials{failures: map[string]error{}}
+	client, err := kgo.NewClient(slices.Concat(cfg.ClientOptions(), []kgo.Opt{kgo.ClientID("hopstream"), kgo.WithHooks(dials)}, options)...)
 	if err != nil {
 		return nil, err
 	}
-	c := &Client{Client: client, brokers: strings.Join(cfg.Brokers, ",")}
+	c := &Client{Client: client, cfg: cfg, brokers: strings.Join(cfg.Brokers, ","), dials: dials}
 	err = c.Ask(ctx, "reach Kafka", func(ctx context.Context, _ *kadm.Client) error { return client.Ping(ctx) })
 	if err != nil {
 		client.Close()
@@ -55,13 +58,16 @@ func (c *Client) Ask(ctx context.Context, action string, request func(context.Co
 		return ctx.Err()
 	case limited.Err() != nil:
 		err = fmt.Errorf("no answer within %v", answerTimeout)
+		if cause := c.dials.failure(); cause != nil {
+			err = fmt.Errorf("%w: %w", err, cause)
+		}
 	}
 	return c.Trouble(action, err)
 }
 
-// Trouble words an error of the cluster.
+// Trouble words an error of the cluster, with the remedy for its kind.
 func (c *Client) Trouble(action string, err error) error {
-	return fmt.Errorf("cannot %s at %s: %w; check kafka.brokers, and that the cluster is up and lets this client in", action, c.brokers, err)
+	return fmt.Errorf("cannot %s at %s: %w; %s", action, c.brokers, err, c.remedy(err))
 }
 
 // CheckTopic reports whether a topic is there. It never creates one.

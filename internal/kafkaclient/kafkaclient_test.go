@@ -2,6 +2,7 @@ package kafkaclient
 
 import (
 	"context"
+	"crypto/x509"
 	"errors"
 	"net"
 	"strings"
@@ -27,6 +28,23 @@ func TestConnectNamesTheBrokerAndTheCause(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestATimeOutNamesTheConnectionThatFailed(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		dialled := false
+		_, err := Connect(t.Context(), config.Kafka{Brokers: []string{"127.0.0.1:1", "127.0.0.1:2"}},
+			kgo.Dialer(func(ctx context.Context, network, address string) (net.Conn, error) {
+				if dialled {
+					return dialSilence(ctx, network, address)
+				}
+				dialled = true
+				return nil, x509.UnknownAuthorityError{}
+			}))
+		if err == nil || !strings.Contains(err.Error(), "no answer within 5s: broker 127.0.0.1:") || !strings.Contains(err.Error(), "ca_file") {
+			t.Errorf("got %v", err)
+		}
+	})
 }
 
 func dialSilence(ctx context.Context, _, _ string) (net.Conn, error) {
