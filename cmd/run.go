@@ -28,7 +28,7 @@ and exits with status 0.`,
 		if err != nil {
 			return err
 		}
-		return pipeline.Run(command.Context(), cfg, a.log, pipeline.Options{})
+		return pipeline.Run(command.Context(), cfg, a.log, pipeline.Options{ConfigPath: *configPath})
 	}
 	return command
 }

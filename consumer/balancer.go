@@ -1,6 +1,7 @@
 package consumer
 
 import (
+	"encoding/binary"
 	"maps"
 	"slices"
 
@@ -8,19 +9,24 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 )
 
+// A member's user data is this byte and its standing, as a big-endian uint64.
+// A later format may only append to that.
+const standingFormat = 1
+
 // soleOwner is the balancer that gives every partition to one member, and
 // leaves them there for as long as that member stays.
-type soleOwner struct{}
+type soleOwner struct{ standing func() uint64 }
 
 func (soleOwner) ProtocolName() string { return "hopstream-sole-owner" }
 
 // IsCooperative is true so that the owner works on while others come and go.
 func (soleOwner) IsCooperative() bool { return true }
 
-func (soleOwner) JoinGroupMetadata(topics []string, owned map[string][]int32, generation int32) []byte {
+func (s soleOwner) JoinGroupMetadata(topics []string, owned map[string][]int32, generation int32) []byte {
 	meta := kmsg.NewConsumerMemberMetadata()
 	meta.Version = 2 // the first with a generation
 	meta.Topics, meta.Generation = topics, generation
+	meta.UserData = binary.BigEndian.AppendUint64([]byte{standingFormat}, s.standing())
 	for _, topic := range slices.Sorted(maps.Keys(owned)) {
 		if partitions := owned[topic]; len(partitions) > 0 {
 			meta.OwnedPartitions = append(meta.OwnedPartitions, kmsg.ConsumerMemberMetadataOwnedPartition{Topic: topic, Partitions: partitions})
@@ -53,14 +59,31 @@ func (soleOwner) Balance(group *kgo.ConsumerBalancer, partitionCounts map[string
 	return plan
 }
 
-// chooseOwner picks the member with the latest claim, or else the first. An
-// older claim is that of a former owner, back from a pause.
+// chooseOwner picks the member with the latest claim, and without one the member
+// of the highest standing. An older claim is that of a former owner, back from a pause.
 func chooseOwner(group *kgo.ConsumerBalancer) int {
-	owner, latest := 0, int32(-1)
+	owner, latest, highest := 0, noClaim, uint64(0)
 	for i := range group.Members() {
-		if _, meta := group.MemberAt(i); len(meta.OwnedPartitions) > 0 && meta.Generation > latest {
-			owner, latest = i, meta.Generation
+		_, meta := group.MemberAt(i)
+		if claim, standing := claimOf(meta), standingOf(meta); claim > latest || claim == latest && standing > highest {
+			owner, latest, highest = i, claim, standing
 		}
 	}
 	return owner
+}
+
+const noClaim = int32(-1)
+
+func claimOf(meta *kmsg.ConsumerMemberMetadata) int32 {
+	if len(meta.OwnedPartitions) == 0 {
+		return noClaim
+	}
+	return meta.Generation
+}
+
+func standingOf(meta *kmsg.ConsumerMemberMetadata) uint64 {
+	if len(meta.UserData) < 1+8 {
+		return 0
+	}
+	return binary.BigEndian.Uint64(meta.UserData[1:])
 }

@@ -13,8 +13,10 @@ type assignment = map[string][]int32
 func TestSoleOwner(t *testing.T) {
 	topics := []string{"payments", "updates"}
 	before, all := assignment{"payments": {0, 1}, "updates": {0}}, assignment{"payments": {0, 1, 2}, "updates": {0}}
+	standings := map[string]uint64{"warm": 9, "warmer": 1 << 40}
 	member := func(id string, owned assignment, generation int32) kmsg.JoinGroupResponseMember {
-		return kmsg.JoinGroupResponseMember{MemberID: id, ProtocolMetadata: soleOwner{}.JoinGroupMetadata(topics, owned, generation)}
+		balancer := soleOwner{func() uint64 { return standings[id] }}
+		return kmsg.JoinGroupResponseMember{MemberID: id, ProtocolMetadata: balancer.JoinGroupMetadata(topics, owned, generation)}
 	}
 	for _, tc := range []struct {
 		name    string
@@ -23,6 +25,8 @@ func TestSoleOwner(t *testing.T) {
 	}{
 		{"a new group", []kmsg.JoinGroupResponseMember{member("a", nil, -1), member("b", nil, -1)}, "a"},
 		{"a standby joins", []kmsg.JoinGroupResponseMember{member("a", nil, -1), member("b", all, 3)}, "b"},
+		{"a warm standby joins", []kmsg.JoinGroupResponseMember{member("b", all, 3), member("warm", nil, 3)}, "b"},
+		{"the owner leaves", []kmsg.JoinGroupResponseMember{member("a", nil, 4), member("warm", nil, 4), member("warmer", nil, 3), member("z", nil, 4)}, "warmer"},
 		{"a partition is added", []kmsg.JoinGroupResponseMember{member("a", nil, 3), member("b", before, 3)}, "b"},
 		{"a former owner is back", []kmsg.JoinGroupResponseMember{member("a", before, 2), member("b", all, 5), member("c", all, 4)}, "b"},
 	} {

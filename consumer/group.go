@@ -29,6 +29,9 @@ type Config struct {
 	Group          string
 	Topics         []string
 	SessionTimeout time.Duration
+	// Standing is asked at each rebalance. When the group has no owner, the
+	// member with the highest answer becomes it.
+	Standing func() uint64
 	// Dial returns a new client of the cluster, with the options added.
 	Dial func(role string, opts ...kgo.Opt) (*kgo.Client, error)
 	Log  *slog.Logger
@@ -41,11 +44,11 @@ type Group struct {
 	hangUp  context.CancelFunc // fails the client's requests
 	changed chan struct{}      // wakes Await
 
-	mu      sync.Mutex
-	owned   map[string][]int32
-	standby bool
-	tenure  *Tenure // nil unless owned is complete
-	err     error   // for good
+	mu     sync.Mutex
+	owned  map[string][]int32
+	joined bool
+	tenure *Tenure // nil unless the last assignment was complete
+	err    error   // for good
 }
 
 // Join begins to join the group, and keeps rejoining it until Leave.
@@ -55,7 +58,7 @@ func Join(config Config) (*Group, error) {
 	client, err := config.Dial("group",
 		kgo.WithContext(ctx),
 		kgo.ConsumerGroup(config.Group),
-		kgo.Balancers(soleOwner{}),
+		kgo.Balancers(soleOwner{config.Standing}),
 		kgo.SessionTimeout(config.SessionTimeout),
 		// A standby learns from a heartbeat that the owner has left.
 		kgo.HeartbeatInterval(min(config.SessionTimeout/5, 500*time.Millisecond)),
@@ -93,12 +96,15 @@ func (g *Group) Await(ctx context.Context) (*Tenure, error) {
 	}
 }
 
-// Standby reports whether this member is in the group with nothing assigned.
-func (g *Group) Standby() bool {
+// Role reports whether this member is in touch with the group, and whether it
+// is there with nothing assigned.
+func (g *Group) Role() (joined, standby bool) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	return g.standby
+	return g.joined, g.standby()
 }
+
+func (g *Group) standby() bool { return g.joined && len(g.owned) == 0 }
 
 // Leave leaves the group, so that another member can take over at once. If the
 // context ends first, the group finds out when the session times out.
@@ -114,22 +120,23 @@ func (g *Group) assigned(_ context.Context, client *kgo.Client, added map[string
 	member, generation := client.GroupMetadata()
 	g.mu.Lock()
 	defer g.mu.Unlock()
+	wasStandby := g.standby()
+	g.joined = true
 	for topic, partitions := range added {
 		if len(partitions) > 0 {
 			g.owned[topic] = slices.Concat(g.owned[topic], partitions)
 		}
 	}
-	wasStandby := g.standby
-	g.standby = len(g.owned) == 0
 	switch {
-	case g.standby && !wasStandby:
-		g.config.Log.Info("standing by", "group", g.config.Group)
-	case g.standby:
-	case !complete(g.owned, g.config.Topics):
-		g.config.Log.Warn("refusing a partial assignment: the owner needs every partition of every input", "assigned", g.owned)
-	case g.err == nil:
+	case complete(g.owned, g.config.Topics) && g.err == nil:
 		g.renewTenure(client, member, generation)
+		return
+	case len(g.owned) > 0:
+		g.config.Log.Warn("refusing a partial assignment: the owner needs every partition of every input", "assigned", g.owned)
+	case !wasStandby:
+		g.config.Log.Info("standing by", "group", g.config.Group)
 	}
+	g.endTenure()
 }
 
 func (g *Group) renewTenure(client *kgo.Client, member string, generation int32) {
@@ -168,12 +175,14 @@ func (g *Group) revoked(_ context.Context, _ *kgo.Client, revoked map[string][]i
 	}
 }
 
+// lost leaves the tenure for the next assignment to renew or to end, so that an
+// outage of the coordinator costs the owner nothing. Meanwhile its claim is of
+// an old generation, which the group refuses once it has chosen another owner.
 func (g *Group) lost(context.Context, *kgo.Client, map[string][]int32) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	clear(g.owned)
-	g.standby = false
-	g.endTenure()
+	g.joined = false
 }
 
 func (g *Group) endTenure() {

@@ -23,6 +23,7 @@ func join(t *testing.T, d *servicetest.Deployment) *consumer.Group {
 	t.Helper()
 	group, err := consumer.Join(consumer.Config{
 		Group: d.Name, Topics: []string{d.Input}, SessionTimeout: 30 * time.Second, Dial: d.Dial, Log: slog.New(slog.DiscardHandler),
+		Standing: func() uint64 { return 0 },
 	})
 	must(t, err)
 	return group
@@ -37,24 +38,31 @@ func own(t *testing.T, d *servicetest.Deployment) (*consumer.Group, *consumer.Te
 	return group, tenure
 }
 
-func TestAnExpelledOwnerLosesItsTenure(t *testing.T) {
+// expel throws the group's members out, and keeps them out until it is undone.
+func expel(t *testing.T, d *servicetest.Deployment, group *consumer.Group) (undo func()) {
+	t.Helper()
+	fault := d.Embedded.Kafka().Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.Heartbeat, kmsg.JoinGroup}, Err: kerr.UnknownMemberID, Count: -1})
+	servicetest.Eventually(t, "the member to notice", func() bool {
+		joined, _ := group.Role()
+		return !joined
+	})
+	return fault.Remove
+}
+
+func TestAnExpelledOwnerIsConfirmedOnlyOnceItIsChosenAgain(t *testing.T) {
 	t.Parallel()
 	d := servicetest.NewEmbedded(t, 2)
 	group, tenure := own(t, d)
 	must(t, tenure.Confirm(t.Context()))
 
-	expelled := d.Embedded.Kafka().Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.Heartbeat}, Err: kerr.UnknownMemberID, Count: -1})
-	if err := tenure.Confirm(t.Context()); err == nil || tenure.Context().Err() == nil {
-		t.Fatalf("Confirm returned %v, and the tenure's context %v; want both to fail", err, tenure.Context().Err())
+	undo := expel(t, d, group)
+	ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
+	defer cancel()
+	if tenure.Confirm(ctx) == nil {
+		t.Error("confirmed while it was out of the group")
 	}
-	expelled.Remove()
-	servicetest.Eventually(t, "a new tenure", func() bool {
-		next, err := group.Await(t.Context())
-		return err == nil && next.Confirm(t.Context()) == nil
-	})
-	if tenure.Confirm(t.Context()) == nil {
-		t.Error("the old tenure came back to life")
-	}
+	undo()
+	must(t, tenure.Confirm(t.Context()))
 }
 
 func TestLeaveGivesUpOnACoordinatorThatHangs(t *testing.T) {

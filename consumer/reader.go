@@ -160,13 +160,13 @@ func explain(e kgo.FetchError) error {
 }
 
 func expired(p Partition, next, start int64) error {
-	return kafka.Stopf("input topic %q partition %d starts at offset %d, so offsets %d to %d were deleted before they were read; "+
-		"raise the topic's retention, and start a new deployment under another name with an empty data_dir",
+	return kafka.AcceptGap.Stopf("input topic %q partition %d starts at offset %d, so offsets %d to %d were deleted before they were read; "+
+		"raise the topic's retention; to go on without them",
 		p.Topic, p.Number, start, next, start-1)
 }
 
 func truncated(p Partition, next, end int64) error {
-	return kafka.Stopf("input topic %q partition %d was read up to offset %d, but has lost its records from offset %d on; "+
-		"turn unclean leader election off, and start a new deployment under another name with an empty data_dir",
+	return kafka.AcceptGap.Stopf("input topic %q partition %d was read up to offset %d, but has lost its records from offset %d on; "+
+		"turn unclean leader election off; to keep their effects and read on from there",
 		p.Topic, p.Number, next, end)
 }

@@ -14,7 +14,8 @@ import (
 	"github.com/hopstream/hopstream/internal/kafka"
 )
 
-// A Tenure is an unbroken stretch of time in which this member is the owner.
+// A Tenure lasts from when this member becomes the owner until it learns that
+// it no longer is.
 type Tenure struct {
 	config Config
 	client *kgo.Client // the group's

@@ -8,6 +8,8 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/hopstream/hopstream/internal/changelog"
+	"github.com/hopstream/hopstream/internal/kafka"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -16,9 +18,7 @@ import (
 const HeaderOmitted = "hopstream.omitted"
 
 const (
-	// framingBytes is at least what Kafka adds to a lone record in a batch.
-	framingBytes = 128
-	// headerFramingBytes is at least what it adds to each header.
+	// headerFramingBytes is at least what Kafka adds to each header.
 	headerFramingBytes = 10
 	// recordMemory is about what the client holds for a record, without its bytes.
 	recordMemory = 256
@@ -37,8 +37,8 @@ type Batch struct {
 	parts       [][]byte // of the result being added
 	headerBytes int      // of the dead letters
 
-	frame      Frame // the last one added
-	frameIndex int   // of its first chunk in records
+	frame      changelog.Entry // the last one added
+	frameIndex int             // of its first chunk in records
 }
 
 // NewBatch returns an empty batch.
@@ -54,7 +54,13 @@ func (b *Batch) Size() int {
 // Reset empties the batch and keeps its memory.
 func (b *Batch) Reset() {
 	clear(b.records)
-	b.records, b.results, b.headerBytes, b.frame = b.records[:0], b.results[:0], 0, Frame{}
+	b.records, b.results, b.headerBytes, b.frame = b.records[:0], b.results[:0], 0, changelog.Entry{}
+}
+
+// AddFrame adds the frame that accounts for the batch. Each batch needs one.
+func (b *Batch) AddFrame(seq uint64, frame []byte) {
+	b.frame, b.frameIndex = changelog.Entry{Seq: seq, Bytes: frame}, len(b.records)
+	b.records = changelog.AppendChunks(b.records, kafka.Topic(b.topics.Changelog), seq, frame)
 }
 
 // AddResult adds a result, in as many parts as its topic's limit demands, each
@@ -155,7 +161,7 @@ func (e *envelope) allHeaders() []kgo.RecordHeader {
 }
 
 func (e *envelope) size() int {
-	size := framingBytes + len(e.key) + len(e.value)
+	size := kafka.FramingBytes + len(e.key) + len(e.value)
 	for _, header := range e.allHeaders() {
 		size += headerFramingBytes + len(header.Key) + len(header.Value)
 	}

@@ -16,6 +16,9 @@ import (
 // client can do so only for offsets that it has polled itself, and ours trail
 // the polling by several batches.
 func (p *producer) addOffsets(ctx context.Context, offsets map[string]map[int32]kgo.EpochOffset) error {
+	if len(offsets) == 0 {
+		return nil
+	}
 	// Under transaction.version 2 these change with every transaction.
 	id, epoch, err := p.client.ProducerID(ctx)
 	if err != nil {

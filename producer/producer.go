@@ -15,6 +15,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kversion"
 
 	"github.com/hopstream/hopstream/internal/failpoint"
+	"github.com/hopstream/hopstream/internal/kafka"
 )
 
 // transactionTimeout is long, as one version may change millions of values.
@@ -107,7 +108,7 @@ func (p *producer) maxBatchBytes(name string) int32 {
 			return int32(topic.MaxBytes)
 		}
 	}
-	return minMessageBytes
+	return kafka.MinMessageBytes
 }
 
 // A resendWatch notices an EndTxn that got no answer, which the client resends.

@@ -15,6 +15,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/hopstream/hopstream/internal/changelog"
 	"github.com/hopstream/hopstream/internal/failpoint"
 	"github.com/hopstream/hopstream/internal/kafka"
 )
@@ -38,6 +39,13 @@ type Owner interface {
 	Confirm(ctx context.Context) error
 	// Member returns its id, and a generation in which it was the owner.
 	Member() (id string, generation int32)
+}
+
+// An Anchor is a committed frame, and the changelog offset at which it starts.
+// The zero Anchor stands for the start of the changelog.
+type Anchor struct {
+	Seq    uint64
+	Offset int64
 }
 
 // A Transaction is what one commit makes visible.
@@ -77,7 +85,7 @@ func (w *Writer) fence(ctx context.Context) (err error) {
 
 // Commit commits a transaction exactly once, however many attempts that takes,
 // and returns the anchor of its last frame. After an error the outcome is
-// unknown, and only a new Writer's Changelog tells.
+// unknown, and only the changelog tells, after a new fence.
 func (w *Writer) Commit(ctx context.Context, t *Transaction) (Anchor, error) {
 	anchor, err := w.producer.commit(ctx, t)
 	if err == nil {
@@ -98,20 +106,25 @@ func (w *Writer) settle(ctx context.Context, t *Transaction) (Anchor, error) {
 	if err := w.fence(ctx); err != nil {
 		return Anchor{}, err
 	}
-	var last Frame
-	for frame, err := range w.Changelog(ctx, t.After) {
-		if err != nil {
-			return Anchor{}, fmt.Errorf("look up the outcome of a transaction: %w", err)
-		}
-		last = frame
+	last, err := w.lastFrame(ctx, t.After.Offset)
+	if err != nil {
+		return Anchor{}, fmt.Errorf("look up the outcome of a transaction: %w", err)
 	}
 	switch {
 	case bytes.Equal(last.Bytes, t.last().frame.Bytes):
-		return last.Anchor, nil
+		return Anchor{last.Seq, last.Offset}, nil
 	case last.Seq == t.After.Seq, failpoint.Off(failpoint.Fencing):
 		return w.producer.commit(ctx, t)
 	}
 	return Anchor{}, kafka.ErrSuperseded
+}
+
+func (w *Writer) lastFrame(ctx context.Context, from int64) (last changelog.Entry, err error) {
+	err = changelog.Scan(ctx, w.config.Dial, w.config.Topics.Changelog.Name, from, kafka.Written, func(entry changelog.Entry) error {
+		last = entry
+		return nil
+	})
+	return last, err
 }
 
 // Close drops the connections. It leaves a transaction in doubt to the next fence.

@@ -10,6 +10,8 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/changelog"
+	"github.com/hopstream/hopstream/internal/cluster"
 	"github.com/hopstream/hopstream/internal/kafka"
 	"github.com/hopstream/hopstream/internal/servicetest"
 	"github.com/hopstream/hopstream/producer"
@@ -34,18 +36,14 @@ type fixture struct {
 func newFixture(t *testing.T) *fixture {
 	t.Helper()
 	d := servicetest.New(t, 1)
-	client, err := d.Dial("admin")
-	must(t, err)
-	defer client.Close()
 	f := &fixture{t: t, input: d.Input}
-	f.config = producer.Config{Name: d.Name, Dial: d.Dial, Retrying: func(error) { f.retries++ }}
 	servicetest.Eventually(t, "the topics", func() bool {
-		f.config.Topics, err = producer.EnsureTopics(t.Context(), client, d.Name+".results", d.Name+".dead-letters", d.Name+".changelog")
+		found, err := cluster.Survey(t.Context(), d.Config("."), d.Dial)
+		if err == nil {
+			f.config = found.WriterConfig(d.Dial, func(error) { f.retries++ })
+		}
 		return err == nil
 	})
-	identity, err := kafka.Identify(t.Context(), client, d.Input)
-	must(t, err)
-	f.config.InputIDs = map[string][16]byte{d.Input: identity.TopicIDs[d.Input]}
 	return f
 }
 
@@ -67,10 +65,10 @@ func (f *fixture) commit(w *producer.Writer, after producer.Anchor, frame string
 func (f *fixture) wantChangelog(from producer.Anchor, want ...string) {
 	f.t.Helper()
 	var got []string
-	for frame, err := range f.open().Changelog(f.t.Context(), from) {
-		must(f.t, err)
-		got = append(got, string(frame.Bytes))
-	}
+	must(f.t, changelog.Scan(f.t.Context(), f.config.Dial, f.config.Topics.Changelog.Name, from.Offset, kafka.Written, func(e changelog.Entry) error {
+		got = append(got, string(e.Bytes))
+		return nil
+	}))
 	if !slices.Equal(got, want) {
 		f.t.Errorf("the changelog has %q, want %q", got, want)
 	}

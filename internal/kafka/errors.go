@@ -3,6 +3,8 @@ package kafka
 import (
 	"errors"
 	"fmt"
+	"regexp"
+	"strings"
 
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -51,7 +53,7 @@ var classes = []class{
 	{kerr.InvalidRecord, Stop, "lift the topic's restrictions on records"},
 	{kerr.InvalidTimestamp, Stop, "correct this machine's clock"},
 	{kerr.UnsupportedVersion, Stop, "use Kafka 2.8 or later"},
-	{kgo.ErrMaxDecompress, Stop, "a batch of over 1 GiB cannot be read: start a new deployment on a topic without it"},
+	{kgo.ErrMaxDecompress, Stop, "a batch of over 1 GiB cannot be read: delete the records up to its end, and start again to be offered accept-gap"},
 
 	{ErrSuperseded, Recover, ""},
 	// A topic's limit was lowered, and the records were cut to the old one.
@@ -103,8 +105,49 @@ func classOf(err error) class {
 }
 
 // Stopf returns an error that stops the process. It should name the cause and the remedy.
-func Stopf(format string, args ...any) error { return stopError{fmt.Errorf(format, args...)} }
+func Stopf(format string, args ...any) error { return Command("").Stopf(format, args...) }
 
-type stopError struct{ error }
+// A Command is a remedy under "hopstream admin".
+type Command string
+
+// The commands that a stop can call for.
+const (
+	AcceptGap  Command = "accept-gap"
+	Reset      Command = "reset"
+	ResetLocal Command = "reset --local"
+)
+
+// Stopf returns an error that stops the process. It should name the cause, and
+// end with what the command would achieve: "to go on without them".
+func (c Command) Stopf(format string, args ...any) error {
+	return stopError{fmt.Errorf(format, args...), c}
+}
+
+// WithCommand completes an error that calls for a command with its exact spelling.
+func WithCommand(err error, configPath, name string) error {
+	stop, _ := errors.AsType[stopError](err)
+	if stop.command == "" {
+		return err
+	}
+	first := "stop all members and "
+	if stop.command == ResetLocal {
+		first = ""
+	}
+	return fmt.Errorf("%w, %srun: hopstream admin %s --config %s --confirm %s", err, first, stop.command, shellWord(configPath), name)
+}
+
+var plainWord = regexp.MustCompile(`^[\w./@:+=-]+$`)
+
+func shellWord(text string) string {
+	if plainWord.MatchString(text) {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}
+
+type stopError struct {
+	error
+	command Command
+}
 
 func (e stopError) Unwrap() error { return e.error }

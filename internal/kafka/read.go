@@ -3,11 +3,9 @@ package kafka
 import (
 	"context"
 	"fmt"
-	"iter"
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kadm"
-	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
 )
 
@@ -57,49 +55,16 @@ func listed(offsets kadm.ListedOffsets, err error) (kadm.ListedOffsets, error) {
 	return offsets, offsets.Error()
 }
 
-// FromStart makes ReadToEnd begin with the oldest record that is left.
-const FromStart = -1
-
-// ReadToEnd yields the committed records of a topic's first partition, from an
-// offset up to the high watermark as it is now. If the partition does not hold
-// that offset, the error is kerr.OffsetOutOfRange.
-func ReadToEnd(ctx context.Context, dial Dial, topic string, from int64) iter.Seq2[*kgo.Record, error] {
-	return func(yield func(*kgo.Record, error) bool) {
-		client, err := dial("scan", ExactReading()...)
-		if err == nil {
-			defer client.Close()
-			err = readToEnd(ctx, client, topic, from, func(r *kgo.Record) bool { return yield(r, nil) })
-		}
-		if err != nil {
-			yield(nil, fmt.Errorf("read topic %q: %w", topic, err))
-		}
+// Trim deletes the records of a topic's first partition that come before an offset.
+func Trim(ctx context.Context, client *kgo.Client, topic string, before int64) error {
+	var offsets kadm.Offsets
+	offsets.AddOffset(topic, 0, before, -1)
+	responses, err := kadm.NewClient(client).DeleteRecords(ctx, offsets)
+	if err == nil {
+		err = responses.Error()
 	}
-}
-
-func readToEnd(ctx context.Context, client *kgo.Client, topic string, next int64, yield func(*kgo.Record) bool) error {
-	spans, err := Spans(ctx, client, topic)
 	if err != nil {
-		return err
-	}
-	span := spans[topic][0]
-	if next == FromStart {
-		next = span.Start
-	}
-	if next < span.Start || next > span.End {
-		return fmt.Errorf("offset %d is needed, but the topic starts at %d and ends at %d: %w", next, span.Start, span.End, kerr.OffsetOutOfRange)
-	}
-	client.AddConsumePartitions(map[string]map[int32]kgo.Offset{topic: {0: kgo.NewOffset().At(next)}})
-	for next < span.End {
-		fetches := client.PollFetches(ctx)
-		if err := fetches.Err(); err != nil {
-			return err
-		}
-		for record := range fetches.RecordsAll() {
-			if !record.Attrs.IsControl() && !yield(record) {
-				return nil
-			}
-			next = record.Offset + 1
-		}
+		return fmt.Errorf("trim topic %q: %w", topic, err)
 	}
 	return nil
 }

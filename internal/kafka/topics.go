@@ -52,3 +52,17 @@ func text(nullable *string) string {
 	}
 	return *nullable
 }
+
+const (
+	// FramingBytes is at least what Kafka adds to a lone record in a batch.
+	FramingBytes = 128
+	// MinMessageBytes holds a dead letter that has only its error headers.
+	MinMessageBytes = 2 << 10
+)
+
+// A Topic is a topic to write.
+type Topic struct {
+	Name string
+	// MaxBytes is the size of the largest batch of records that it takes.
+	MaxBytes int
+}

@@ -26,18 +26,24 @@ type applier struct {
 	version  engine.Version // the last that is in a batch
 	emitted  engine.Version
 	source   schemas.Source // of the result being encoded
+
+	recorded *store.Deployment // the last that is in a batch
+	// restless is whether there has been input since the last snapshot. The frames
+	// that snapshots cause must not cause the next.
+	restless bool
 }
 
 func newApplier(t *term, applied chan<- *batch) *applier {
 	return &applier{
 		term: t, applied: applied, open: t.newBatch(), sessions: newSessions(t.graph, t.opening.Positions),
-		version: t.graph.Version(), emitted: t.opening.Emitted,
+		version: t.graph.Version(), emitted: t.opening.Emitted, restless: true,
 	}
 }
 
 func (a *applier) run(ctx, stop context.Context, decoded <-chan *run) error {
 	err := a.begin(ctx)
 	for err == nil && stop.Err() == nil && ctx.Err() == nil {
+		err = a.keepHouse(ctx)
 		for waiting := len(decoded); waiting > 0 && err == nil; waiting-- {
 			err = a.submit(ctx, <-decoded)
 		}
@@ -69,7 +75,7 @@ func (a *applier) finish(ctx context.Context) error {
 // begin makes the term's first batch, which records the deployment and marks
 // the configured sets.
 func (a *applier) begin(ctx context.Context) error {
-	a.open.header.Deployment = a.opening.Deployment
+	a.recordDeployment()
 	if update, missing := a.cfg.MissingMarks(a.graph); missing && !a.marked.Load() {
 		update.Time = time.Now().UnixMilli()
 		receipt, err := a.graph.Apply(update)
@@ -82,6 +88,23 @@ func (a *applier) begin(ctx context.Context) error {
 	}
 	a.metrics.observeGraph(a.graph)
 	return a.handOver(ctx)
+}
+
+// keepHouse runs between epochs, when the graph is as the open batch leaves it.
+func (a *applier) keepHouse(ctx context.Context) error {
+	a.recordDeployment()
+	if !a.snapshots.due() || !a.restless && !a.snapshots.demanded.Load() {
+		return nil
+	}
+	a.snapshots.take()
+	a.open.snapshot, a.restless = new(store.State), false
+	return a.handOver(ctx)
+}
+
+func (a *applier) recordDeployment() {
+	if d := a.deployment.Load(); d != a.recorded {
+		a.open.header.Deployment, a.open.used, a.recorded = d, true, d
+	}
 }
 
 func (a *applier) submit(ctx context.Context, r *run) error {
@@ -106,6 +129,7 @@ func (a *applier) idle(ctx, stop context.Context, decoded <-chan *run) error {
 		a.open = a.newBatch()
 	case r := <-decoded:
 		return a.submit(ctx, r)
+	case <-a.snapshots.attention:
 	case <-stop.Done():
 	case <-ctx.Done():
 	}
@@ -116,7 +140,7 @@ func (a *applier) settleEpoch(ctx context.Context) error {
 	a.metrics.observeEpoch(&a.epoch, a.graph)
 	for i := range a.epoch.Receipts {
 		receipt := &a.epoch.Receipts[i]
-		s := a.sessions.byID[receipt.Session.ID()]
+		s := a.sessions.behind(receipt.Session)
 		record, update := s.takeUpdate()
 		if err := a.addVersion(receipt, update, record); err != nil {
 			return err
@@ -137,7 +161,7 @@ func (a *applier) addVersion(receipt *engine.Receipt, update *engine.Update, rec
 		a.source = schemas.Source{Topic: record.Topic, Partition: record.Partition, Offset: record.Offset}
 		result.Cause, result.Source, cause = schemas.CauseRecord, &a.source, store.CauseRecord
 	}
-	a.open.updates.Add(cause, update)
+	a.open.updates.Add(cause, update, receipt.Watermark)
 	a.open.tally.count(receipt)
 	a.open.used, a.version = true, receipt.Version
 	if len(receipt.Changes) == 0 && a.cfg.Output.Emit == config.EmitChanges {
@@ -164,6 +188,7 @@ func (a *applier) settleOthers(ctx context.Context, s *session) error {
 			}
 		}
 		r := s.runs[0]
+		a.restless = true
 		switch record := r.next(); {
 		case record == nil:
 			a.open.intakeTaken += r.taken

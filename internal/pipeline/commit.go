@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/hopstream/hopstream/internal/failpoint"
-	"github.com/hopstream/hopstream/internal/kafka"
 	"github.com/hopstream/hopstream/internal/store"
 	"github.com/hopstream/hopstream/producer"
 )
@@ -17,6 +16,8 @@ type batch struct {
 	records *producer.Batch
 	tally   tally
 	used    bool
+	// snapshot is set if one was taken after the batch, and is filled in with its frame.
+	snapshot *store.State
 
 	// What its commit gives back to the budgets.
 	intakeTaken, expansionTaken, outputTaken int64
@@ -28,7 +29,7 @@ func (t *term) newBatch() *batch {
 	if b, ok := t.spareBatches.Get().(*batch); ok {
 		return b
 	}
-	return &batch{records: producer.NewBatch(t.cluster.output, t.encoder), tally: newTally()}
+	return &batch{records: producer.NewBatch(t.cluster.Output, t.encoder), tally: newTally()}
 }
 
 // recycle keeps no batch that one huge version has blown up.
@@ -54,7 +55,7 @@ func (t *term) persist(ctx context.Context, applied <-chan *batch, synced chan<-
 				return nil
 			}
 			if err := t.writeFrame(b); err != nil {
-				t.diskErr = kafka.Stopf("data directory %q: %w", t.cfg.DataDir, err)
+				t.diskErr = t.diskStop(err)
 				return t.diskErr
 			}
 			if err := t.enqueue(ctx, b, synced); err != nil {
@@ -76,6 +77,11 @@ func (t *term) writeFrame(b *batch) error {
 	}
 	if err := t.wal.Sync(); err != nil {
 		return err
+	}
+	state := t.wal.State()
+	if t.snapshots.grow(state.Logged); b.snapshot != nil {
+		*b.snapshot = state
+		t.wal.EndSegment()
 	}
 	return failpoint.Hit(failpoint.AfterFsync)
 }
@@ -117,7 +123,7 @@ func (t *term) gather(first *batch, synced <-chan *batch) []*batch {
 }
 
 func (t *term) commitBatches(ctx context.Context, batches []*batch) error {
-	transaction := producer.Transaction{After: *t.committed.Load(), Offsets: t.inputOffsets(batches[len(batches)-1].header.Positions)}
+	transaction := producer.Transaction{After: *t.committed.Load(), Offsets: t.cluster.InputOffsets(batches[len(batches)-1].header.Positions)}
 	for _, b := range batches {
 		transaction.Batches = append(transaction.Batches, b.records)
 	}
@@ -132,12 +138,25 @@ func (t *term) commitBatches(ctx context.Context, batches []*batch) error {
 	t.committed.Store(&anchor)
 	t.clearCommitFailure()
 	for _, b := range batches {
+		t.publish(b)
 		t.release(b)
 	}
 	if !t.owning.Swap(true) {
 		t.becomeReady()
 	}
 	return nil
+}
+
+// publish does what had to wait for a batch's commit.
+func (t *term) publish(b *batch) {
+	t.view.commit(&b.header)
+	if b.snapshot != nil {
+		t.snapshots.save(*b.snapshot)
+	}
+	if b.header.Deployment != nil {
+		t.announced.Store(b.header.Deployment)
+		notify(t.announcements)
+	}
 }
 
 func (t *term) release(b *batch) {

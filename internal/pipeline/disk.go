@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"io"
 	"time"
 
 	"github.com/hopstream/hopstream/internal/store"
@@ -39,6 +40,20 @@ func (d watchedDisk) ReadFile(name string) ([]byte, error) {
 	return d.disk.ReadFile(name)
 }
 
+func (d watchedDisk) Open(name string) (io.ReadCloser, error) {
+	defer d.watch().Stop()
+	file, err := d.disk.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	return watchedReader{d.watchdog, file}, nil
+}
+
+func (d watchedDisk) Rename(from, to string) error {
+	defer d.watch().Stop()
+	return d.disk.Rename(from, to)
+}
+
 func (d watchedDisk) OpenAppend(name string) (store.File, error) {
 	defer d.watch().Stop()
 	file, err := d.disk.OpenAppend(name)
@@ -56,6 +71,21 @@ func (d watchedDisk) Remove(name string) error {
 func (d watchedDisk) Sync() error {
 	defer d.watch().Stop()
 	return d.disk.Sync()
+}
+
+type watchedReader struct {
+	watchdog
+	file io.ReadCloser
+}
+
+func (r watchedReader) Read(p []byte) (int, error) {
+	defer r.watch().Stop()
+	return r.file.Read(p)
+}
+
+func (r watchedReader) Close() error {
+	defer r.watch().Stop()
+	return r.file.Close()
 }
 
 type watchedFile struct {

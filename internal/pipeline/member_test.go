@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"context"
+	"fmt"
 	"log/slog"
 	"strings"
 	"sync/atomic"
@@ -101,13 +102,15 @@ func (m *member) wantOneTerm() {
 	}
 }
 
-// metric returns a metric's sum over its labels.
-func (m *member) metric(name string) (sum float64) {
+// metric returns a metric's sum over its labels, or its value for one label.
+func (m *member) metric(name string, label ...string) (sum float64) {
 	families, _ := m.metrics.Gather()
 	for _, family := range families {
 		if family.GetName() == "hopstream_"+name {
 			for _, metric := range family.Metric {
-				sum += metric.GetGauge().GetValue() + metric.GetCounter().GetValue()
+				if len(label) == 0 || metric.Label[0].GetValue() == label[0] {
+					sum += metric.GetGauge().GetValue() + metric.GetCounter().GetValue()
+				}
 			}
 		}
 	}
@@ -117,6 +120,27 @@ func (m *member) metric(name string) (sum float64) {
 func (m *member) awaitMetric(name string, want float64) {
 	m.t.Helper()
 	eventually(m.t, "the metric "+name, func() bool { return m.metric(name) == want })
+}
+
+// settledVersion waits until the owner has committed all of the input.
+func (m *member) settledVersion(d *servicetest.Deployment) float64 {
+	m.t.Helper()
+	d.AwaitNoLag()
+	m.awaitMetric("queued_bytes", 0)
+	return m.metric("committed_version")
+}
+
+// wantLoads insists on how often the member has built its graph in bulk.
+func (m *member) wantLoads(want int) {
+	m.t.Helper()
+	if n := m.log.Count("loaded the graph"); n != want {
+		m.t.Errorf("the member loaded its graph %d times, want %d", n, want)
+	}
+}
+
+// line is how the log spells a message whose first attribute is not its last.
+func line(message, key string, value any) string {
+	return fmt.Sprintf("%q %s=%v ", message, key, value)
 }
 
 // eachTransactionVersion runs a test under both of Kafka's transaction protocols.

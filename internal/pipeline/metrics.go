@@ -9,6 +9,7 @@ import (
 	"github.com/twmb/franz-go/plugin/kprom"
 
 	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/store"
 )
 
 // metrics counts outcomes when they are committed, so that a batch which is
@@ -18,9 +19,13 @@ type metrics struct {
 
 	safeUpdates, unsafeUpdates, noops, omissions prometheus.Counter
 	deadLetters, retries                         *prometheus.CounterVec
-	version, lag, vertices, edges                prometheus.Gauge
+	lag, vertices, edges                         prometheus.Gauge
 	intakeBytes, outputBytes                     prometheus.Gauge
 	epochUpdates, syncSeconds, commitSeconds     prometheus.Histogram
+
+	savedVersion, copiedVersion, snapshotBytes, tailBytes prometheus.Gauge
+	snapshotSeconds                                       prometheus.Histogram
+	restored                                              *prometheus.GaugeVec
 }
 
 func newMetrics(registry *prometheus.Registry, s *service) *metrics {
@@ -29,10 +34,12 @@ func newMetrics(registry *prometheus.Registry, s *service) *metrics {
 		registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	}
 	f := factory{promauto.With(prometheus.WrapRegistererWithPrefix("hopstream_", registry))}
-	f.flag("owner", "1 while this member is the owner and has taken over.", s.owning.Load)
+	f.flag("owner", "1 while this member is the owner and has taken over.", s.isOwner)
 	f.flag("ready", "1 while /readyz answers 200.", func() bool { ready, _ := s.Readiness(); return ready })
+	f.measure("committed_version", "The last committed version in this member's graph.", func() float64 { return float64(s.view.get().committed) })
+	snapshots := f.gauges("snapshot_version", "The version of the newest snapshot on the disk and, on the owner, in Kafka.", "place")
 	updates := f.counters("updates_total", "Committed versions, by whether they changed a value or a parent.", "class")
-	queued := f.NewGaugeVec(prometheus.GaugeOpts{Name: "queued_bytes", Help: "Memory held by work that is not yet committed."}, []string{"queue"})
+	queued := f.gauges("queued_bytes", "Memory held by work that is not yet committed.", "queue")
 	seconds := prometheus.ExponentialBuckets(0.00025, 2, 16)
 	return &metrics{
 		registry:      registry,
@@ -42,7 +49,6 @@ func newMetrics(registry *prometheus.Registry, s *service) *metrics {
 		omissions:     f.counters("omissions_total", "Results and dead letters that had no room for all of their input record.").WithLabelValues(),
 		deadLetters:   f.counters("dead_letters_total", "Committed dead letters.", "reason"),
 		retries:       f.counters("retries_total", "Failures after which an operation was tried again.", "operation"),
-		version:       f.gauge("committed_version", "The last version that this member committed."),
 		lag:           f.gauge("input_lag_records", "Input offsets beyond the last commit, as of each partition's latest fetch."),
 		vertices:      f.gauge("graph_vertices", "Vertices in the graph."),
 		edges:         f.gauge("graph_edges", "Edges in the graph."),
@@ -51,6 +57,13 @@ func newMetrics(registry *prometheus.Registry, s *service) *metrics {
 		epochUpdates:  f.histogram("epoch_updates", "Updates in an epoch of the engine.", prometheus.ExponentialBuckets(1, 4, 8)),
 		syncSeconds:   f.histogram("wal_sync_seconds", "Time to write and fsync a frame.", seconds),
 		commitSeconds: f.histogram("commit_seconds", "Time to commit a transaction, retries included.", seconds),
+
+		savedVersion:    snapshots.WithLabelValues("disk"),
+		copiedVersion:   snapshots.WithLabelValues("kafka"),
+		snapshotBytes:   f.gauge("snapshot_bytes", "The size of the newest snapshot on the disk."),
+		tailBytes:       f.gauge("wal_tail_bytes", "The log since that snapshot, which a restart would replay."),
+		snapshotSeconds: f.histogram("snapshot_seconds", "Time to write a snapshot to the disk.", prometheus.ExponentialBuckets(0.01, 4, 8)),
+		restored:        f.gauges("restore_progress_ratio", "How far each stage of the latest restore has come, from 0 to 1.", "stage"),
 	}
 }
 
@@ -81,12 +94,24 @@ func (m *metrics) observeCommitted(b *batch) {
 	m.intakeBytes.Sub(float64(b.intakeTaken + b.expansionTaken))
 	m.outputBytes.Sub(float64(b.outputTaken))
 	m.lag.Set(float64(b.tally.lag))
-	m.version.Set(float64(b.header.Version))
+}
+
+func (m *metrics) observeSnapshot(newest store.Snapshot) {
+	m.savedVersion.Set(float64(newest.Version))
+	m.snapshotBytes.Set(float64(newest.Size))
+}
+
+func (m *metrics) observeCopies(usable []store.Copy) {
+	var newest engine.Version
+	if len(usable) > 0 {
+		newest = usable[0].Version
+	}
+	m.copiedVersion.Set(float64(newest))
 }
 
 // endTerm clears what only an owner has.
 func (m *metrics) endTerm() {
-	for _, gauge := range []prometheus.Gauge{m.lag, m.vertices, m.edges, m.intakeBytes, m.outputBytes} {
+	for _, gauge := range []prometheus.Gauge{m.lag, m.copiedVersion, m.intakeBytes, m.outputBytes} {
 		gauge.Set(0)
 	}
 }
@@ -127,7 +152,15 @@ func (f factory) gauge(name, help string) prometheus.Gauge {
 }
 
 func (f factory) flag(name, help string, isSet func() bool) {
-	f.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, func() float64 { return float64(oneIf(isSet())) })
+	f.measure(name, help, func() float64 { return float64(oneIf(isSet())) })
+}
+
+func (f factory) measure(name, help string, value func() float64) {
+	f.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, value)
+}
+
+func (f factory) gauges(name, help, label string) *prometheus.GaugeVec {
+	return f.NewGaugeVec(prometheus.GaugeOpts{Name: name, Help: help}, []string{label})
 }
 
 func (f factory) histogram(name, help string, buckets []float64) prometheus.Histogram {

@@ -1,13 +1,15 @@
 // Package pipeline is the service: the one place that wires the consumer, the
 // decoders, the engine, the store and the producer. A record's whole journey is
-// in term.go, and what comes before it in takeover.go.
+// in term.go, and what comes before it in standby.go and takeover.go.
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"log/slog"
+	"sync"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -23,6 +25,8 @@ import (
 // Options is for callers that run the service inside their own process. The
 // zero value suits the run command.
 type Options struct {
+	// ConfigPath is where the configuration was read, for the commands that errors name.
+	ConfigPath string
 	// Ready is called each time that the service has taken over, made its first
 	// commit and is reading the inputs. It must not block.
 	Ready func()
@@ -52,6 +56,10 @@ type limits struct {
 	commit time.Duration
 	// stall is how long a call to the disk may take.
 	stall time.Duration
+	// stale is how far a standby may be behind the changelog, and still be ready.
+	stale time.Duration
+	// recheck is how often the owner makes sure that Kafka still holds its snapshots.
+	recheck time.Duration
 }
 
 var defaultLimits = limits{
@@ -62,6 +70,8 @@ var defaultLimits = limits{
 	stop:           20 * time.Second,
 	commit:         5 * time.Second,
 	stall:          2 * time.Minute,
+	stale:          5 * time.Second,
+	recheck:        time.Minute,
 }
 
 // These and limits.stop together stay within the 30 seconds that Kubernetes
@@ -94,7 +104,12 @@ func Run(ctx context.Context, cfg *config.Config, log *slog.Logger, opts Options
 		}
 		defer stopServing()
 	}
-	return kafka.WithRemedy(s.run(ctx))
+	ctx, s.halt = context.WithCancelCause(ctx)
+	defer s.halt(nil)
+	if err = s.run(ctx); kafka.Classify(context.Cause(ctx)) == kafka.Stop {
+		err = context.Cause(ctx)
+	}
+	return kafka.WithCommand(kafka.WithRemedy(err), cmp.Or(opts.ConfigPath, "FILE"), cfg.Name)
 }
 
 func (s *service) run(stop context.Context) error {
@@ -103,19 +118,25 @@ func (s *service) run(stop context.Context) error {
 		return unlessStopped(stop, err)
 	}
 	group, err := consumer.Join(consumer.Config{
-		Group: s.cfg.Name, Topics: s.cfg.InputTopics(), SessionTimeout: s.cfg.Kafka.SessionTimeout, Dial: s.dial, Log: s.log,
+		Group: s.cfg.Name, Topics: s.cfg.InputTopics(), SessionTimeout: s.cfg.Kafka.SessionTimeout,
+		Standing: s.standing, Dial: s.dial, Log: s.log,
 	})
 	if err != nil {
 		return err
 	}
 	s.group.Store(group)
-	defer s.leave(group)
+	leave := sync.OnceFunc(func() { s.leave(group) })
+	defer leave()
 
 	ctx, abandon := context.WithCancel(context.WithoutCancel(stop))
 	defer abandon()
 	served := make(chan error, 1)
 	go func() {
-		served <- s.retry(stop, "serve", func(stop context.Context) error { return s.serveTerm(ctx, stop, group) })
+		r := &replica{service: s}
+		err := s.retry(stop, "serve", func(stop context.Context) error { return r.serve(ctx, stop, group) })
+		leave() // the next owner need not wait for a snapshot to be given up
+		r.close()
+		served <- err
 	}()
 	return s.supervise(stop, served, abandon)
 }
@@ -158,20 +179,21 @@ func unlessStopped(stop context.Context, err error) error {
 	return err
 }
 
-// serveTerm waits to be the owner, and serves until it no longer can.
-func (s *service) serveTerm(ctx, stop context.Context, group *consumer.Group) error {
+// serve stands by until this member is the owner, and works until it no longer can.
+func (r *replica) serve(ctx, stop context.Context, group *consumer.Group) error {
+	defer r.stopFollowing()
 	// With an input deleted the group assigns nothing, and we would wait for ever.
-	if _, err := s.surveyCluster(stop); err != nil {
+	if err := r.connect(stop); err != nil {
 		return err
 	}
-	tenure, err := group.Await(stop)
+	tenure, err := r.standBy(stop, group)
 	if err != nil {
 		return err
 	}
 	ctx, end := either(ctx, tenure.Context())
 	defer end()
 
-	t := &term{service: s}
+	t := newTerm(r)
 	defer t.close()
 	if err = t.takeOver(ctx, stop, tenure); err == nil {
 		err = t.run(ctx, stop)

@@ -14,19 +14,25 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/hopstream/hopstream/consumer"
+	"github.com/hopstream/hopstream/internal/cluster"
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/kafka"
+	"github.com/hopstream/hopstream/internal/store"
 	"github.com/hopstream/hopstream/producer"
 	"github.com/hopstream/hopstream/schemas"
 )
 
-// A service is what lasts from one term as the owner to the next.
+// A service is what all parts of a member share.
 type service struct {
 	cfg     *config.Config
 	log     *slog.Logger
 	opts    Options
 	limits  limits
 	metrics *metrics
+	disk    store.FS
+	view    view
+	// halt stops the service gracefully, and makes it return a Stop.
+	halt context.CancelCauseFunc
 
 	registry *schemas.Registry // nil if none is configured
 	decoders map[string]*schemas.Decoder
@@ -47,6 +53,7 @@ func newService(cfg *config.Config, log *slog.Logger, opts Options) (s *service,
 		cfg: cfg, log: log, opts: opts, limits: *cmp.Or(opts.limits, &defaultLimits),
 		decoders: map[string]*schemas.Decoder{}, stalled: make(chan struct{}, 1),
 	}
+	s.disk = watchedDisk{watchdog{s.limits.stall, s.stalled}, opts.Disk}
 	if s.registry, err = cfg.NewRegistry(); err != nil {
 		return nil, err
 	}
@@ -64,11 +71,14 @@ func (s *service) close() { s.pool.StopAndWait() }
 
 // prepare checks that Kafka and the registry can be worked with.
 func (s *service) prepare(ctx context.Context) error {
-	cluster, err := s.surveyCluster(ctx)
+	found, err := cluster.Survey(ctx, s.cfg, s.dial)
 	if err != nil {
 		return err
 	}
-	if results := cluster.output.Results; results.MaxBytes < producer.SafeResultBytes {
+	for _, warning := range found.Warnings {
+		s.log.Warn("a broker's failure could lose what was committed", "detail", warning)
+	}
+	if results := found.Output.Results; results.MaxBytes < producer.SafeResultBytes {
 		s.log.Warn("a change with very long vertex ids would not fit the results topic, and would stop the service; raise its max.message.bytes",
 			"topic", results.Name, "limit", results.MaxBytes, "safe", producer.SafeResultBytes)
 	}
@@ -117,17 +127,44 @@ func (s *service) noteRetry(operation string, err error) {
 	s.log.Warn("trying again", "operation", operation, "error", err)
 }
 
-// Readiness implements api.Service.
+// Readiness implements api.Service. A ready member is connected and caught up.
 func (s *service) Readiness() (ready bool, state string) {
-	switch group := s.group.Load(); {
-	case s.failing.Load() > 0, s.commitIsStuck():
+	joined, standby := s.role()
+	switch {
+	case s.failing.Load() > 0, s.commitIsStuck(), s.owning.Load() && !joined:
 		return false, "retrying"
-	case s.owning.Load():
+	case s.isOwner():
 		return true, "owner"
-	case group != nil && group.Standby():
+	case joined && s.view.get().graph == nil:
+		return false, "restoring"
+	case standby && s.isCaughtUp():
 		return true, "standby"
+	case standby:
+		return false, "behind"
 	}
 	return false, "starting"
+}
+
+func (s *service) role() (joined, standby bool) {
+	if group := s.group.Load(); group != nil {
+		return group.Role()
+	}
+	return false, false
+}
+
+func (s *service) isOwner() bool {
+	joined, standby := s.role()
+	return s.owning.Load() && joined && !standby
+}
+
+func (s *service) isCaughtUp() bool { return time.Since(s.view.get().confirmed) < s.limits.stale }
+
+// standing says how soon this member could work as the owner. A graph of the
+// latest term counts most. Then comes having been its owner, as one that has lost
+// touch with the group can go on where it was, and then being caught up.
+func (s *service) standing() uint64 {
+	now := s.view.get()
+	return now.term<<3 | uint64(oneIf(s.owning.Load())<<2|oneIf(s.isCaughtUp())<<1|oneIf(now.graph != nil))
 }
 
 // commitIsStuck notices the retries within one attempt, which nothing reports.

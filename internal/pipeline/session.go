@@ -58,7 +58,7 @@ func (r *run) isRejected(next *kgo.Record) bool {
 	return r.settled.rejected < len(r.rejected) && r.rejected[r.settled.rejected].record == next
 }
 
-// sessions are all the sessions of one graph.
+// sessions are all the sessions of one term. Their ids are consecutive.
 type sessions struct {
 	graph       *engine.Graph
 	byID        []*session
@@ -82,6 +82,8 @@ func (all *sessions) of(p consumer.Partition) *session {
 	}
 	return s
 }
+
+func (all *sessions) behind(s *engine.Session) *session { return all.byID[s.ID()-all.byID[0].ID()] }
 
 func (all *sessions) progress() (positions []store.Position, lag int64) {
 	positions = make([]store.Position, len(all.byID))

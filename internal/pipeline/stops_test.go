@@ -14,6 +14,11 @@ import (
 	"github.com/hopstream/hopstream/internal/store/storetest"
 )
 
+const (
+	startAnew = "run: hopstream admin reset --config FILE --confirm test-"
+	acceptGap = "run: hopstream admin accept-gap --config FILE --confirm test-"
+)
+
 // A scene is a deployment that has run and stopped, for a test to spoil.
 type scene struct {
 	*servicetest.Deployment
@@ -57,14 +62,14 @@ func TestMissingDataStopsWithCauseAndRemedy(t *testing.T) {
 		{"input lost to retention", func(s *scene) {
 			s.Send(s.Updates(10)...)
 			must(s.t, s.kafka().DeleteRecords(s.Input, 0, 35))
-		}, []string{".updates", "offsets 30 to 34 were deleted", "retention"}},
+		}, []string{".updates", "offsets 30 to 34 were deleted", "retention", acceptGap}},
 		{"a new partition's start lost to retention", func(s *scene) {
 			s.AddPartitions(1)
 			s.Send(&kgo.Record{Topic: s.Input, Partition: 1})
 			must(s.t, s.kafka().DeleteRecords(s.Input, 1, 1))
 		}, []string{"partition 1", "offsets 0 to 0 were deleted"}},
 		{"input missing", func(s *scene) { s.delete(".updates") }, []string{".updates", "does not exist", "create it"}},
-		{"input recreated", (*scene).recreateInput, []string{".updates", "created again", startAnew}},
+		{"input recreated", (*scene).recreateInput, []string{".updates", "created again", acceptGap}},
 		{"input recreated, disk lost", func(s *scene) { s.recreateInput(); s.loseDisk() }, []string{".updates", "created again"}},
 		{"results deleted", func(s *scene) { s.delete(".results") }, []string{".results", "created again"}},
 		{"changelog deleted", func(s *scene) { s.delete(".changelog") }, []string{".changelog", "created again"}},
@@ -73,7 +78,7 @@ func TestMissingDataStopsWithCauseAndRemedy(t *testing.T) {
 		{"start of the changelog lost with the disk", func(s *scene) {
 			must(s.t, s.kafka().DeleteRecords(s.Name+".changelog", 0, 2))
 			s.loseDisk()
-		}, []string{".changelog", "offset 0 is needed", startAnew}},
+		}, []string{".changelog", ".snapshots", "no intact snapshot", startAnew}},
 		{"a stranger's record in the changelog", func(s *scene) {
 			s.Send(&kgo.Record{Topic: s.Name + ".changelog", Value: []byte("hello")})
 		}, []string{".changelog", "is not a chunk"}},
@@ -81,11 +86,11 @@ func TestMissingDataStopsWithCauseAndRemedy(t *testing.T) {
 			var offsets kadm.Offsets
 			offsets.AddOffset(s.Input, 0, 31, -1)
 			must(s.t, s.Admin.CommitAllOffsets(s.t.Context(), s.Name, offsets))
-		}, []string{"is at offset 31", "only for offset 30", "delete them"}},
+		}, []string{"is at offset 31", "only for offset 30", acceptGap}},
 		{"another cluster", func(s *scene) {
 			s.Deployment = servicetest.NewEmbedded(s.t, 1, kfake.ClusterID("elsewhere"))
 		}, []string{`"elsewhere"`, "kafka.brokers"}},
-		{"another deployment's disk", func(s *scene) { s.Settings["name"] = "other" }, []string{`not named "other"`, "empty data_dir"}},
+		{"another deployment's disk", func(s *scene) { s.Settings["name"] = "other" }, []string{`not named "other"`, "admin reset --local --config"}},
 		{"analyses changed", func(s *scene) { s.Settings["analyses"] = hopsOnly }, []string{"rings: wcc", "put the analyses back"}},
 	} {
 		t.Run(tc.name, func(t *testing.T) {

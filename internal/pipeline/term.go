@@ -10,7 +10,6 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/hopstream/hopstream/consumer"
-	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/store"
 	"github.com/hopstream/hopstream/producer"
 )
@@ -18,18 +17,17 @@ import (
 // queueLength is only a channel's size. What bounds a queue is its budget of bytes.
 const queueLength = 1024
 
-// A term is one stretch of work as the owner, from a fence to a stop or a
-// failure. The graph runs ahead of the commits, so it ends with the term.
+// A term is one stretch of work as the owner, from a fence to a stop or a failure.
 type term struct {
-	*service
-	cluster *cluster
-	reader  *consumer.Reader
-	graph   *engine.Graph
-	wal     *store.WAL
-	writer  *producer.Writer
+	*replica
+	reader *consumer.Reader
+	writer *producer.Writer
 
 	opening   store.Header // what takeOver knows of the term's first frame
 	committed atomic.Pointer[producer.Anchor]
+	// A new deployment goes into the next frame, and is announced once that is committed.
+	deployment, announced atomic.Pointer[store.Deployment]
+	announcements         chan struct{}
 
 	intake, expansion, output *budget
 	spareBatches              sync.Pool
@@ -37,6 +35,8 @@ type term struct {
 	// diskErr stops the process, even if another stage failed first.
 	diskErr error
 }
+
+func newTerm(r *replica) *term { return &term{replica: r, announcements: make(chan struct{}, 1)} }
 
 // run is the journey of a record. Each stage is a goroutine, so one batch is
 // committed while the next is synced, a third computed and a fourth decoded. A
@@ -60,6 +60,7 @@ func (t *term) run(ctx, stop context.Context) error {
 	stages.Go(func() error { return newApplier(t, applied).run(ctx, stop, decoded) }) // versions, results and dead letters
 	stages.Go(func() error { return t.persist(ctx, applied, synced) })                // a frame in the WAL, fsynced
 	stages.Go(func() error { return t.commit(ctx, synced) })                          // one transaction: the commit point
+	stages.Go(func() error { return t.archive(intake) })                              // on the side: snapshots to Kafka
 	err := stages.Wait()
 	return cmp.Or(t.diskErr, err)
 }
@@ -75,10 +76,11 @@ func (t *term) close() {
 		t.writer.Close()
 	}
 	if t.graph != nil {
-		t.graph.Close()
-	}
-	if t.wal != nil {
-		_ = t.wal.Close() // what counts of it is synced
+		t.snapshots.abandon()
+		// The graph is of use only if the WAL has all that was submitted to it.
+		if t.graph.Version() != t.wal.State().Version || t.graph.Step(&t.epoch) {
+			t.dropGraph()
+		}
 	}
 }
 

@@ -20,8 +20,12 @@ const (
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
-// ErrFormat reports an intact frame that this build cannot read.
+// ErrFormat reports an intact frame or snapshot that this build cannot read.
 var ErrFormat = errors.New("unknown format")
+
+func formatError(what string, found, known uint32) error {
+	return fmt.Errorf("%w: the %s has format %d, and this build reads format %d; run the release that wrote it, or a later one", ErrFormat, what, found, known)
+}
 
 var (
 	errCutShort  = errors.New("the frame is cut short")
@@ -40,6 +44,9 @@ type Frame struct {
 	count   int
 	updates []byte
 }
+
+// VersionBefore returns the version that the frame's first update follows.
+func (f *Frame) VersionBefore() engine.Version { return f.Version - engine.Version(f.count) }
 
 // NewFrame encodes a frame. It copies the updates.
 func NewFrame(header Header, updates *Updates) *Frame {
@@ -67,7 +74,7 @@ func appendHeader(b []byte, h *Header) []byte {
 	}
 	var deployment []byte
 	if h.Deployment != nil {
-		deployment, _ = json.Marshal(h.Deployment) // it holds only strings, which cannot fail
+		deployment, _ = json.Marshal(h.Deployment) // it holds nothing that can fail
 	}
 	return appendPositions(appendString(b, string(deployment)), h.Positions)
 }
@@ -117,7 +124,7 @@ func frameSize(b []byte) (int, error) {
 		return 0, errPrefix
 	}
 	if found := binary.LittleEndian.Uint32(b[4:]); found != format {
-		return 0, fmt.Errorf("%w: the frame has format %d, and this build reads format %d; run the release that wrote it, or a later one", ErrFormat, found, format)
+		return 0, formatError("frame", found, format)
 	}
 	body, room := binary.LittleEndian.Uint64(b[8:]), len(b)-prefixBytes-sha256.Size
 	if room < 0 || body > uint64(room) {

@@ -28,6 +28,8 @@ var (
 			ClusterID: "cluster",
 			TopicIDs:  map[string]string{"payments": "a", "fraud.changelog": "b"},
 			Analyses:  []store.Analysis{{Name: "hops", Algorithm: "bfs", Roots: "watchlist"}, {Name: "rings", Algorithm: "wcc"}},
+			Snapshots: []store.Copy{{Seq: 200, Version: 700, Logged: 9000, Size: 500, Resume: 400, TopicID: "c", Upload: "0a", Start: 3, End: 5}},
+			Reset:     true,
 		},
 		Positions: []store.Position{
 			{Topic: "payments", Offset: 17, LeaderEpoch: 2},
@@ -37,8 +39,8 @@ var (
 	}
 	sample = store.Decoded{
 		Updates: []engine.Update{
-			{Op: engine.InsEdge, Src: "a", Dst: "Zürich", Weight: 12.5, Time: 1700000000000},
-			{Op: engine.DelEdge, Src: "a", Dst: "b", Time: 1699999999999},
+			{Op: engine.InsEdge, Src: "a", Dst: "Zürich", Weight: 12.5, Time: 1700000000000, Watermark: 1690000000000},
+			{Op: engine.DelEdge, Src: "a", Dst: "b", Time: 1699999999999, Watermark: 1690000000001},
 			{Op: engine.InsVertex, Vertex: "c", Time: math.MinInt64},
 			{Op: engine.DelVertex, Vertex: "c", Time: math.MaxInt64},
 			{Op: engine.Unmark, Vertex: "a", Set: "watchlist", Time: -1},
@@ -47,15 +49,16 @@ var (
 				{Op: engine.InsEdge, Src: "b", Dst: "b", Weight: 1},
 			}},
 			{Op: engine.Txn},
+			{Op: engine.Expire, Watermark: 1690000000002},
 		},
-		Causes: []store.Cause{1, 2, 1, 1, 1, 3, 1},
+		Causes: []store.Cause{1, 1, 1, 1, 1, 3, 1, 2},
 	}
 )
 
 func sampleFrame() *store.Frame {
 	var updates store.Updates
 	for i := range sample.Updates {
-		updates.Add(sample.Causes[i], &sample.Updates[i])
+		updates.Add(sample.Causes[i], &sample.Updates[i], sample.Updates[i].Watermark)
 	}
 	return store.NewFrame(sampleHeader, &updates)
 }
@@ -125,7 +128,7 @@ func FuzzBody(f *testing.F) {
 		}
 		var updates store.Updates
 		for i := range first.Updates {
-			updates.Add(first.Causes[i], &first.Updates[i])
+			updates.Add(first.Causes[i], &first.Updates[i], first.Updates[i].Watermark)
 		}
 		must(t, store.NewFrame(frame.Header, &updates).Decode(&second))
 		sameBits := cmp.Comparer(func(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) })

@@ -12,18 +12,20 @@ import (
 )
 
 // An FS is one directory: all that the log needs of a disk. Files that were
-// created or removed are durably so only after Sync.
+// created, renamed or removed are durably so only after Sync.
 type FS interface {
 	// List returns the names of the files, sorted.
 	List() ([]string, error)
 	ReadFile(name string) ([]byte, error)
+	Open(name string) (io.ReadCloser, error)
 	// OpenAppend opens a file for writing at its end, and creates it if need be.
 	OpenAppend(name string) (File, error)
+	Rename(from, to string) error
 	Remove(name string) error
 	Sync() error
 }
 
-// A File is a segment that is open for writing.
+// A File is a segment or a snapshot that is open for writing.
 type File interface {
 	io.WriteCloser
 	Truncate(size int64) error
@@ -61,6 +63,9 @@ func OpenDir(path string) (*Dir, error) {
 	}
 	return &Dir{path: path, lock: lock}, nil
 }
+
+// PeekDir returns a directory for reading, which a running process may be changing.
+func PeekDir(path string) FS { return &Dir{path: path} }
 
 // makeDir is os.MkdirAll, with each new directory synced into its parent.
 func makeDir(path string) error {
@@ -100,6 +105,14 @@ func (d *Dir) List() ([]string, error) {
 // ReadFile implements FS.
 func (d *Dir) ReadFile(name string) ([]byte, error) {
 	return os.ReadFile(filepath.Join(d.path, name))
+}
+
+// Open implements FS.
+func (d *Dir) Open(name string) (io.ReadCloser, error) { return os.Open(filepath.Join(d.path, name)) }
+
+// Rename implements FS.
+func (d *Dir) Rename(from, to string) error {
+	return os.Rename(filepath.Join(d.path, from), filepath.Join(d.path, to))
 }
 
 // OpenAppend implements FS.

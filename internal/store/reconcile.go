@@ -3,91 +3,84 @@ package store
 import (
 	"errors"
 	"fmt"
-	"iter"
 
 	"github.com/hopstream/hopstream/internal/failpoint"
 )
 
-// ErrHole reports that the changelog lacks a frame that was committed to it.
-var ErrHole = errors.New("a committed frame is missing")
+var (
+	// ErrGap reports committed frames that neither the log nor the changelog has.
+	// A snapshot may cover them.
+	ErrGap = errors.New("committed frames are missing")
+	// ErrFork reports that the changelog has lost or replaced a committed frame.
+	ErrFork = errors.New("a committed frame has been lost")
+)
 
-// Reconciled counts the frames that Reconcile changed.
+// Reconciled counts the frames that were changed to agree with the changelog.
 type Reconciled struct {
 	Dropped, Fetched int
 }
 
-// Reconcile makes a log that was just opened hold exactly the committed frames,
-// durably. It keeps its own as far as their hashes agree, drops the rest, which
-// nobody saw, and appends what it lacks.
-//
-// committed yields the changelog's frames from State().Anchor to its end. An
-// error that it yields is returned as it is.
-func (w *WAL) Reconcile(committed iter.Seq2[*Frame, error]) (Reconciled, error) {
-	r := reconciler{wal: w, agreed: w.tail[0], doubtful: w.tail[1:], anchored: w.state.Anchor.Seq == 0}
-	for f, err := range committed {
-		if err == nil {
-			err = r.accept(f)
-		}
-		if err != nil {
-			return r.Reconciled, err
-		}
+// Committed returns where the log stood after the last frame that is known to be committed.
+func (w *WAL) Committed() State { return w.tail[0].state }
+
+// Accept takes the changelog's next frame, reading from State().Anchor on. The
+// log keeps its own frames as far as their hashes agree, drops the rest, which
+// nobody saw, and appends what it lacks. That is durable only after Sync.
+func (w *WAL) Accept(f *Frame) (Reconciled, error) {
+	known := &w.tail[0].state
+	if f.Seq < known.Seq || f.Hash == known.Hash {
+		return Reconciled{}, nil
 	}
-	if !r.anchored {
-		return r.Reconciled, fmt.Errorf("%w: the changelog ends before frame %d", ErrHole, r.agreed.state.Seq)
+	// A frame vouches for all before it, even for those that the changelog has shed.
+	switch skipped := f.Seq - known.Seq - 1; {
+	case skipped < uint64(len(w.tail)) && w.tail[skipped].state.Continues(f):
+		w.tail = w.tail[skipped:]
+	case f.Seq <= known.Seq+1:
+		return Reconciled{}, fmt.Errorf("%w: the changelog's frame %d is of another history than frame %d", ErrFork, f.Seq, known.Seq)
+	default:
+		return Reconciled{}, fmt.Errorf("%w: %d to %d", ErrGap, known.Seq+1, f.Seq-1)
 	}
-	if err := r.dropDoubtful(); err != nil {
-		return r.Reconciled, err
+	if len(w.tail) > 1 && w.tail[1].state.Hash == f.Hash {
+		w.tail = w.tail[1:]
+		return Reconciled{}, nil
 	}
-	return r.Reconciled, w.Sync()
+	return w.fetch(f)
 }
 
-type reconciler struct {
-	Reconciled
-	wal      *WAL
-	agreed   scan   // the last local frame that is known to be committed
-	doubtful []scan // the local frames after it
-	anchored bool   // the changelog has shown the anchor's frame
-	cut      bool   // the doubtful frames are gone
+func (w *WAL) fetch(f *Frame) (Reconciled, error) {
+	dropped, err := w.dropDoubtful()
+	if err == nil {
+		err = w.Append(f)
+	}
+	if err != nil {
+		return Reconciled{}, err
+	}
+	w.commitAll()
+	return Reconciled{Dropped: dropped, Fetched: 1}, nil
 }
 
-func (r *reconciler) accept(f *Frame) error {
-	switch {
-	case !r.anchored:
-		if f.Hash != r.agreed.state.Hash {
-			return fmt.Errorf("%w: the changelog has another frame (%d) in the place of frame %d", ErrHole, f.Seq, r.agreed.state.Seq)
-		}
-		r.anchored = true
-		return nil
-	case len(r.doubtful) > 0 && f.Hash == r.doubtful[0].state.Hash:
-		r.agreed, r.doubtful = r.doubtful[0], r.doubtful[1:]
-		return nil
+// Settle leaves the log with exactly the committed frames, durably. The caller
+// has fenced all writers, and then passed Accept every frame up to the last.
+func (w *WAL) Settle(last uint64) (Reconciled, error) {
+	if known := w.Committed().Seq; last < known {
+		return Reconciled{}, fmt.Errorf("%w: the changelog ends before frame %d", ErrFork, known)
 	}
-	return r.fetch(f)
+	dropped, err := w.dropDoubtful()
+	if err != nil {
+		return Reconciled{}, err
+	}
+	return Reconciled{Dropped: dropped}, w.Sync()
 }
 
-func (r *reconciler) fetch(f *Frame) error {
-	last := &r.agreed.state
-	if r.cut {
-		last = &r.wal.state
+func (w *WAL) dropDoubtful() (dropped int, err error) {
+	if failpoint.Off(failpoint.Reconcile) {
+		w.commitAll()
 	}
-	if !last.Continues(f) {
-		return fmt.Errorf("%w: the changelog's frame %d does not follow frame %d", ErrHole, f.Seq, last.Seq)
+	if dropped = len(w.tail) - 1; dropped == 0 {
+		return 0, nil
 	}
-	if err := r.dropDoubtful(); err != nil {
-		return err
-	}
-	r.Fetched++
-	return r.wal.Append(f)
+	w.tail = w.tail[:1]
+	return dropped, w.write(w.cut)
 }
 
-func (r *reconciler) dropDoubtful() error {
-	if r.cut {
-		return nil
-	}
-	if len(r.doubtful) > 0 && failpoint.Off(failpoint.Reconcile) {
-		r.agreed = r.doubtful[len(r.doubtful)-1]
-	}
-	r.Dropped, r.doubtful, r.cut = len(r.doubtful), nil, true
-	r.wal.state, r.wal.end = r.agreed.state, r.agreed.end
-	return r.wal.write(r.wal.cut)
-}
+func (w *WAL) commitAll() { w.tail = w.tail[len(w.tail)-1:] }

@@ -4,8 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"strconv"
-	"strings"
+	"slices"
 )
 
 // A DamageError is where the intact part of a log ends, ahead of its files' end.
@@ -21,6 +20,9 @@ func (d *DamageError) Error() string {
 	return fmt.Sprintf("segment %s, byte %d: %v", d.Segment, d.Offset, d.Cause)
 }
 
+// Is makes it an ErrDamaged.
+func (d *DamageError) Is(target error) bool { return target == ErrDamaged }
+
 var (
 	errBrokenChain    = errors.New("the frame does not continue the frame before it")
 	errMissingSegment = errors.New("the segment before this one is missing or cut short")
@@ -30,24 +32,10 @@ var (
 type place struct {
 	segment uint64
 	offset  int
+	final   bool // the segment takes no more frames
 }
 
-func segmentName(firstSeq uint64) string { return fmt.Sprintf("%020d.wal", firstSeq) }
-
-// listSegments returns each segment's first sequence number, in order.
-func listSegments(fs FS) ([]uint64, error) {
-	names, err := fs.List()
-	var segments []uint64
-	for _, name := range names {
-		seq, err := strconv.ParseUint(strings.TrimSuffix(name, ".wal"), 10, 64)
-		if err == nil && name == segmentName(seq) {
-			segments = append(segments, seq)
-		}
-	}
-	return segments, err
-}
-
-// A scan walks a log's intact frames, from the first.
+// A scan walks a log's intact frames, from the first after its state.
 type scan struct {
 	state State
 	end   place // of the frame that state describes
@@ -55,15 +43,16 @@ type scan struct {
 
 // run calls visit after each frame. It returns a *DamageError where the log has one.
 func (s *scan) run(fs FS, visit func(*Frame) error) error {
-	segments, err := listSegments(fs)
+	segments, err := segmentFiles.list(fs)
 	if err != nil {
 		return err
 	}
+	segments = slices.DeleteFunc(segments, func(segment uint64) bool { return segment <= s.state.Seq })
 	for i, segment := range segments {
 		if segment != s.state.Seq+1 {
-			return &DamageError{Segment: segmentName(segment), Cause: errMissingSegment}
+			return &DamageError{Segment: segmentFiles.name(segment), Cause: errMissingSegment}
 		}
-		data, err := fs.ReadFile(segmentName(segment))
+		data, err := fs.ReadFile(segmentFiles.name(segment))
 		if err != nil {
 			return err
 		}
@@ -79,15 +68,15 @@ func (s *scan) segment(segment uint64, data []byte, last bool, visit func(*Frame
 		f, err := ParseFrame(data[offset:])
 		switch {
 		case errors.Is(err, ErrFormat):
-			return fmt.Errorf("segment %s: %w", segmentName(segment), err)
+			return fmt.Errorf("segment %s: %w", segmentFiles.name(segment), err)
 		case err != nil:
-			return &DamageError{Segment: segmentName(segment), Offset: offset, Cause: err, Torn: last && !holdsFrame(data[offset:])}
+			return &DamageError{Segment: segmentFiles.name(segment), Offset: offset, Cause: err, Torn: last && !holdsFrame(data[offset:])}
 		case !s.state.Continues(f):
-			return &DamageError{Segment: segmentName(segment), Offset: offset, Cause: errBrokenChain}
+			return &DamageError{Segment: segmentFiles.name(segment), Offset: offset, Cause: errBrokenChain}
 		}
 		offset += len(f.Bytes)
-		s.state.advance(f)
-		s.end = place{segment, offset}
+		s.state.Advance(f)
+		s.end = place{segment: segment, offset: offset}
 		if err := visit(f); err != nil {
 			return err
 		}

@@ -18,7 +18,7 @@ type Header struct {
 	// version up to there that had a result record.
 	Version, Emitted engine.Version
 	Anchor           Anchor
-	// Deployment is set only in the first frame of a term.
+	// Deployment is set in the first frame of a term, and whenever it changes.
 	Deployment *Deployment
 	Positions  []Position
 }
@@ -40,12 +40,32 @@ type Position struct {
 	LeaderEpoch int32
 }
 
-// A Deployment is what must stay the same for the log to keep its meaning.
+// A Deployment is what gives the log its meaning, and seldom changes.
 type Deployment struct {
 	ClusterID string `json:"cluster_id"`
 	// TopicIDs holds Kafka's id of each topic, by name.
 	TopicIDs map[string]string `json:"topic_ids"`
 	Analyses []Analysis        `json:"analyses"`
+	// Snapshots are those that are whole in Kafka, the newest first.
+	Snapshots []Copy `json:"snapshots,omitempty"`
+	// Reset says that an operator began this log on purpose, which voids any earlier one.
+	Reset bool `json:"reset,omitempty"`
+}
+
+// A Copy is a snapshot in the snapshots topic.
+type Copy struct {
+	// Seq, Version and Logged are those of its State, and Size that of its file.
+	Seq     uint64         `json:"seq"`
+	Version engine.Version `json:"version"`
+	Logged  int64          `json:"logged"`
+	Size    int64          `json:"size"`
+	// Resume is the offset from which a restore needs the changelog.
+	Resume int64 `json:"resume"`
+	// Its chunks are those with the id Upload, from offset Start up to, and without, End.
+	TopicID string `json:"topic_id"`
+	Upload  string `json:"upload"`
+	Start   int64  `json:"start"`
+	End     int64  `json:"end"`
 }
 
 // An Analysis is the definition under which results were written.
@@ -60,16 +80,19 @@ type Analysis struct {
 type State struct {
 	Header
 	Hash Hash
+	// Logged is the size of all frames so far, trimmed or not.
+	Logged int64
 }
 
 // Continues reports whether the frame is the next in the chain.
 func (s *State) Continues(f *Frame) bool {
-	return f.Seq == s.Seq+1 && f.Prev == s.Hash && f.Version == s.Version+engine.Version(f.count)
+	return f.Seq == s.Seq+1 && f.Prev == s.Hash && f.VersionBefore() == s.Version
 }
 
-func (s *State) advance(f *Frame) {
+// Advance moves the state past a frame.
+func (s *State) Advance(f *Frame) {
 	deployment := s.Deployment
-	s.Header, s.Hash = f.Header, f.Hash
+	s.Header, s.Hash, s.Logged = f.Header, f.Hash, s.Logged+int64(len(f.Bytes))
 	if s.Deployment == nil {
 		s.Deployment = deployment
 	}

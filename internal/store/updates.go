@@ -26,31 +26,34 @@ const (
 	codeMark      = 5
 	codeUnmark    = 6
 	codeTxn       = 7
+	codeExpire    = 8
 )
 
 var (
 	codeOfOp = [...]byte{
 		engine.InsEdge: codeInsEdge, engine.DelEdge: codeDelEdge,
 		engine.InsVertex: codeInsVertex, engine.DelVertex: codeDelVertex,
-		engine.Mark: codeMark, engine.Unmark: codeUnmark, engine.Txn: codeTxn,
+		engine.Mark: codeMark, engine.Unmark: codeUnmark, engine.Txn: codeTxn, engine.Expire: codeExpire,
 	}
 	opOfCode = [256]engine.Op{
 		codeInsEdge: engine.InsEdge, codeDelEdge: engine.DelEdge,
 		codeInsVertex: engine.InsVertex, codeDelVertex: engine.DelVertex,
-		codeMark: engine.Mark, codeUnmark: engine.Unmark, codeTxn: engine.Txn,
+		codeMark: engine.Mark, codeUnmark: engine.Unmark, codeTxn: engine.Txn, codeExpire: engine.Expire,
 	}
 )
 
 // Updates collects the updates of a frame, encoded. The zero value is empty.
 type Updates struct {
-	bytes []byte
-	count int
-	time  int64 // of the update written last
+	bytes           []byte
+	count           int
+	time, watermark int64 // of the update written last
 }
 
-// Add appends the next version's update, which must be valid.
-func (us *Updates) Add(cause Cause, u *engine.Update) {
-	us.bytes = append(us.bytes, byte(cause))
+// Add appends the next version's update, which must be valid, with the watermark
+// of its receipt. Decode returns that as the update's own.
+func (us *Updates) Add(cause Cause, u *engine.Update, watermark int64) {
+	us.bytes = binary.AppendVarint(append(us.bytes, byte(cause)), watermark-us.watermark)
+	us.watermark = watermark
 	us.encode(u)
 	us.count++
 }
@@ -76,6 +79,8 @@ func (us *Updates) encode(u *engine.Update) {
 		us.bytes = appendFloat(appendString(appendString(b, u.Vertex), u.Set), u.Score)
 	case engine.Unmark:
 		us.bytes = appendString(appendString(b, u.Vertex), u.Set)
+	case engine.Expire:
+		us.bytes = b
 	case engine.Txn:
 		us.bytes = binary.AppendUvarint(b, uint64(len(u.Updates)))
 		for i := range u.Updates {
@@ -96,7 +101,10 @@ func (f *Frame) Decode(into *Decoded) error {
 	r := updateReader{reader: reader{rest: f.updates}, text: string(f.updates)}
 	for n := f.count; n > 0 && !r.failed; n-- {
 		into.Causes = append(into.Causes, r.cause())
-		into.Updates = append(into.Updates, r.update(false))
+		r.watermark += r.varint()
+		u := r.update(false)
+		u.Watermark = r.watermark
+		into.Updates = append(into.Updates, u)
 	}
 	if r.failed || len(r.rest) > 0 {
 		return fmt.Errorf("frame %d: %w", f.Seq, errMalformed)
@@ -106,8 +114,8 @@ func (f *Frame) Decode(into *Decoded) error {
 
 type updateReader struct {
 	reader
-	text string // one copy of all the bytes, of which every id is a slice
-	time int64
+	text            string // one copy of all the bytes, of which every id is a slice
+	time, watermark int64
 }
 
 func (r *updateReader) cause() Cause {
@@ -131,6 +139,7 @@ func (r *updateReader) update(inTxn bool) engine.Update {
 		u.Vertex, u.Set, u.Score = r.string(), r.string(), r.float()
 	case u.Op == engine.Unmark:
 		u.Vertex, u.Set = r.string(), r.string()
+	case u.Op == engine.Expire && !inTxn:
 	case u.Op == engine.Txn && !inTxn:
 		for n := r.count(); n > 0 && !r.failed; n-- {
 			u.Updates = append(u.Updates, r.update(true))

@@ -19,62 +19,85 @@ const DefaultSegmentBytes = 64 << 20
 type WAL struct {
 	fs           FS
 	segmentBytes int
+	snapshots    *Snapshots
+	damage       *DamageError
 
-	state  State
-	end    place
-	damage *DamageError
-	// tail runs from the last frame's anchor to the last frame, as of Open:
-	// the frames of which only the changelog can tell if they were committed.
+	// tail runs from the last frame that is known to be committed to the last
+	// frame. Of all but the first, only the changelog can tell.
 	tail []scan
 
-	file File // the segment that holds end; nil until the first write
+	file File // the segment that holds the last frame; nil until the first write
 	err  error
 }
 
-// Open reads and checks the log. It changes nothing on disk: damage is cut off
-// by Reconcile, or by the first Append.
+// Open checks the newest intact snapshot and the log after it. It changes
+// nothing on disk: damage is cut off by the first Append.
 func Open(fs FS, segmentBytes int) (*WAL, error) {
-	w := &WAL{fs: fs, segmentBytes: segmentBytes, tail: []scan{{}}}
-	var s scan
-	err := s.run(fs, func(f *Frame) error {
-		w.tail = append(w.tail, s)
-		for len(w.tail) > 1 && w.tail[0].state.Seq < f.Anchor.Seq {
-			w.tail = w.tail[1:]
-		}
+	snapshots, err := openSnapshots(fs)
+	if err != nil {
+		return nil, err
+	}
+	s := scan{state: snapshots.Newest().State}
+	w := &WAL{fs: fs, segmentBytes: segmentBytes, snapshots: snapshots, tail: []scan{s}}
+	err = s.run(fs, func(*Frame) error {
+		w.extend(s)
 		return nil
 	})
 	if err != nil && !errors.As(err, &w.damage) {
 		return nil, fmt.Errorf("read the WAL: %w", err)
 	}
-	w.state, w.end = s.state, s.end
 	return w, nil
 }
 
+func (w *WAL) extend(s scan) {
+	for len(w.tail) > 1 && w.tail[0].state.Seq < s.state.Anchor.Seq {
+		w.tail = w.tail[1:]
+	}
+	w.tail = append(w.tail, s)
+}
+
+func (w *WAL) last() *scan { return &w.tail[len(w.tail)-1] }
+
 // State returns where the log stands.
-func (w *WAL) State() State { return w.state }
+func (w *WAL) State() State { return w.last().state }
+
+// Snapshots returns the snapshots of the same directory.
+func (w *WAL) Snapshots() *Snapshots { return w.snapshots }
 
 // Damage returns what Open found after the last intact frame, or nil.
 func (w *WAL) Damage() *DamageError { return w.damage }
 
-// Replay calls visit with each frame, in order.
-func (w *WAL) Replay(visit func(*Frame) error) error {
-	var s scan
-	if err := s.run(w.fs, visit); err != nil {
-		return fmt.Errorf("replay the WAL: %w", err)
+// Replay calls visit with each frame after one state, up to another's. The
+// first must be a snapshot's, or that of the empty log.
+func (w *WAL) Replay(after, through State, visit func(*Frame) error) error {
+	if after.Seq == through.Seq {
+		return nil
 	}
-	if s.state.Hash != w.state.Hash {
-		return fmt.Errorf("replay the WAL: it ends at frame %d instead of %d; let nothing else change the data directory", s.state.Seq, w.state.Seq)
+	reached := errors.New("reached")
+	s := scan{state: after}
+	err := s.run(w.fs, func(f *Frame) error {
+		if err := visit(f); err != nil || f.Hash != through.Hash {
+			return err
+		}
+		return reached
+	})
+	switch {
+	case errors.Is(err, reached):
+		return nil
+	case err == nil:
+		err = fmt.Errorf("%w: it ends at frame %d instead of %d", ErrDamaged, s.state.Seq, through.Seq)
 	}
-	return nil
+	return fmt.Errorf("replay the WAL: %w", err)
 }
 
 // Append writes the next frame. It is durable only after Sync.
 func (w *WAL) Append(f *Frame) error {
-	if !w.state.Continues(f) {
-		return fmt.Errorf("append frame %d after frame %d: %w", f.Seq, w.state.Seq, errBrokenChain)
+	next := *w.last()
+	if !next.state.Continues(f) {
+		return fmt.Errorf("append frame %d after frame %d: %w", f.Seq, next.state.Seq, errBrokenChain)
 	}
-	return w.write(func() error {
-		if err := w.prepare(); err != nil {
+	return w.write(func() (err error) {
+		if next.end, err = w.prepare(); err != nil {
 			return err
 		}
 		if err := failpoint.Hit(failpoint.BeforeWrite); err != nil {
@@ -83,11 +106,15 @@ func (w *WAL) Append(f *Frame) error {
 		if _, err := w.file.Write(f.Bytes); err != nil {
 			return err
 		}
-		w.state.advance(f)
-		w.end.offset += len(f.Bytes)
+		next.state.Advance(f)
+		next.end.offset += len(f.Bytes)
+		w.extend(next)
 		return failpoint.Hit(failpoint.BeforeFsync)
 	})
 }
+
+// EndSegment makes the next frame begin a segment, as it must after a snapshot's.
+func (w *WAL) EndSegment() { w.last().end.final = true }
 
 // Sync makes every appended frame durable.
 func (w *WAL) Sync() error {
@@ -114,75 +141,73 @@ func (w *WAL) Close() error {
 
 // write is the one way to the disk, and closes for good at the first error.
 func (w *WAL) write(change func() error) error {
-	if w.err != nil {
-		return w.err
-	}
-	if err := change(); err != nil {
-		w.err = fmt.Errorf("write the WAL: %w; check the disk of data_dir and its free space, then start again: nothing committed is lost", err)
+	if w.err == nil {
+		w.err = writeError("the WAL", change())
 	}
 	return w.err
 }
 
-// prepare opens the segment that takes the next frame.
-func (w *WAL) prepare() error {
+// prepare opens the segment that takes the next frame, and returns its end.
+func (w *WAL) prepare() (place, error) {
 	if w.file == nil {
 		if err := w.cut(); err != nil {
-			return err
+			return place{}, err
 		}
 	}
-	if w.file != nil && w.end.offset < w.segmentBytes {
-		return nil
+	if end := w.last().end; w.file != nil && !end.final && end.offset < w.segmentBytes {
+		return end, nil
 	}
-	return w.roll()
+	next := place{segment: w.State().Seq + 1}
+	return next, w.roll(next.segment)
 }
 
-func (w *WAL) roll() error {
+func (w *WAL) roll(segment uint64) error {
 	if w.file != nil {
 		if err := errors.Join(w.file.Sync(), w.Close()); err != nil {
 			return err
 		}
 	}
-	w.end = place{segment: w.state.Seq + 1}
-	if err := w.openEnd(); err != nil {
+	if err := w.open(segment); err != nil {
 		return err
 	}
 	return w.fs.Sync()
 }
 
-func (w *WAL) openEnd() error {
-	file, err := w.fs.OpenAppend(segmentName(w.end.segment))
+func (w *WAL) open(segment uint64) error {
+	file, err := w.fs.OpenAppend(segmentFiles.name(segment))
 	if err == nil {
 		w.file = file
 	}
 	return err
 }
 
-// cut makes the files end at w.end, durably, and opens the last of them. The
-// sync also covers what a killed process wrote and never synced.
+// cut makes the files end with the last frame, durably, and opens the last of
+// them. The sync also covers what a killed process wrote and never synced.
 func (w *WAL) cut() error {
-	if err := errors.Join(w.Close(), w.removeAfter(w.end.segment)); err != nil || w.end.segment == 0 {
+	end := w.last().end
+	if err := errors.Join(w.Close(), w.removeAfter(w.State().Seq)); err != nil || end.segment == 0 {
 		return err
 	}
-	if err := w.openEnd(); err != nil {
+	if err := w.open(end.segment); err != nil {
 		return err
 	}
-	if err := w.file.Truncate(int64(w.end.offset)); err != nil {
+	if err := w.file.Truncate(int64(end.offset)); err != nil {
 		return err
 	}
 	return w.file.Sync()
 }
 
 // removeAfter goes from the last segment down, so that a crash leaves no hole.
-func (w *WAL) removeAfter(keep uint64) error {
-	segments, err := listSegments(w.fs)
+func (w *WAL) removeAfter(seq uint64) error {
+	segments, err := segmentFiles.list(w.fs)
 	if err != nil {
 		return err
 	}
 	for _, segment := range slices.Backward(segments) {
-		if segment <= keep && keep > 0 {
+		if segment <= seq {
 			break
 		}
-		if err := w.fs.Remove(segmentName(segment)); err != nil {
+		if err := w.fs.Remove(segmentFiles.name(segment)); err != nil {
 			return err
 		}
 	}

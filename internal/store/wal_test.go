@@ -3,7 +3,6 @@ package store_test
 import (
 	"errors"
 	"fmt"
-	"iter"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -31,7 +30,7 @@ func extend(chain []*store.Frame, term uint64, n int) []*store.Frame {
 			header.Prev = chain[len(chain)-1].Hash
 		}
 		var updates store.Updates
-		updates.Add(store.CauseRecord, &engine.Update{Op: engine.InsVertex, Vertex: fmt.Sprint("vertex-", header.Seq)})
+		updates.Add(store.CauseRecord, &engine.Update{Op: engine.InsVertex, Vertex: fmt.Sprint("vertex-", header.Seq)}, 0)
 		chain = append(chain, store.NewFrame(header, &updates))
 	}
 	return chain
@@ -67,7 +66,8 @@ func appendAll(wal *store.WAL, frames []*store.Frame) int {
 func wantFrames(t *testing.T, fs store.FS, want []*store.Frame) {
 	t.Helper()
 	var got []*store.Frame
-	must(t, open(t, fs).Replay(func(f *store.Frame) error {
+	wal := open(t, fs)
+	must(t, wal.Replay(wal.Snapshots().Newest().State, wal.State(), func(f *store.Frame) error {
 		got = append(got, f)
 		return nil
 	}))
@@ -76,19 +76,23 @@ func wantFrames(t *testing.T, fs store.FS, want []*store.Frame) {
 	}
 }
 
-// changelog plays a changelog in which frame n is at offset n-1.
-func changelog(chain []*store.Frame, from store.Anchor) iter.Seq2[*store.Frame, error] {
-	return func(yield func(*store.Frame, error) bool) {
-		for _, f := range chain[min(int(from.Offset), len(chain)):] {
-			if !yield(f, nil) {
-				return
-			}
+// reconcile plays a changelog in which frame n is at offset n-1, unless it has been trimmed.
+func reconcile(wal *store.WAL, committed []*store.Frame) (total store.Reconciled, err error) {
+	var last uint64
+	from := wal.State().Anchor
+	for _, f := range committed {
+		if last = f.Seq; f.Seq <= uint64(from.Offset) {
+			continue
 		}
+		change, err := wal.Accept(f)
+		if err != nil {
+			return total, err
+		}
+		total.Dropped, total.Fetched = total.Dropped+change.Dropped, total.Fetched+change.Fetched
 	}
-}
-
-func reconcile(wal *store.WAL, committed []*store.Frame) (store.Reconciled, error) {
-	return wal.Reconcile(changelog(committed, wal.State().Anchor))
+	change, err := wal.Settle(last)
+	total.Dropped += change.Dropped
+	return total, err
 }
 
 var errPower = errors.New("the power is off")
@@ -212,15 +216,21 @@ func TestReconcileSurvivesAPowerCutAtEveryStep(t *testing.T) {
 
 func TestAHoleInTheChangelogLeavesTheLogAlone(t *testing.T) {
 	local, longer := extend(nil, 1, 8), extend(nil, 1, 12)
-	for name, committed := range map[string][]*store.Frame{
-		"ends before the anchor": local[:4],
-		"another history":        extend(nil, 2, 8),
-		"a frame left out":       slices.Concat(longer[:6], longer[7:]),
+	for name, tc := range map[string]struct {
+		committed []*store.Frame
+		want      error
+	}{
+		"ends before the anchor":  {local[:4], store.ErrFork},
+		"another history":         {extend(nil, 2, 8), store.ErrFork},
+		"a frame left out":        {slices.Concat(longer[:8], longer[9:]), store.ErrGap},
+		"trimmed past the log":    {longer[9:], store.ErrGap},
+		"trimmed past a fork":     {extend(local[:6], 2, 4)[7:], store.ErrGap},
+		"trimmed past the anchor": {local[7:], nil},
 	} {
 		t.Run(name, func(t *testing.T) {
 			disk := diskWith(t, local)
-			if _, err := reconcile(open(t, disk), committed); !errors.Is(err, store.ErrHole) {
-				t.Errorf("got %v, want ErrHole", err)
+			if _, err := reconcile(open(t, disk), tc.committed); !errors.Is(err, tc.want) {
+				t.Errorf("got %v, want %v", err, tc.want)
 			}
 			wantFrames(t, disk, local)
 		})

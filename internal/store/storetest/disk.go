@@ -2,6 +2,8 @@
 package storetest
 
 import (
+	"bytes"
+	"io"
 	"io/fs"
 	"maps"
 	"math/rand/v2"
@@ -30,7 +32,7 @@ type file struct {
 func NewDisk() *Disk { return &Disk{files: map[string]*file{}} }
 
 // Intercept calls hook before each change: "open", "write", "truncate", "sync",
-// "remove" or "syncdir". The hook may block, or fail the change with an error.
+// "rename", "remove" or "syncdir". The hook may block, or fail the change with an error.
 func (d *Disk) Intercept(hook func(op string) error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
@@ -109,6 +111,20 @@ func (d *Disk) ReadFile(name string) ([]byte, error) {
 		return slices.Clone(f.data), nil
 	}
 	return nil, fs.ErrNotExist
+}
+
+// Open implements store.FS.
+func (d *Disk) Open(name string) (io.ReadCloser, error) {
+	data, err := d.ReadFile(name)
+	return io.NopCloser(bytes.NewReader(data)), err
+}
+
+// Rename implements store.FS.
+func (d *Disk) Rename(from, to string) error {
+	return d.change("rename", func() {
+		d.files[to] = d.files[from]
+		delete(d.files, from)
+	})
 }
 
 // OpenAppend implements store.FS.

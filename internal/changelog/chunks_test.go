@@ -1,4 +1,4 @@
-package producer
+package changelog
 
 import (
 	"bytes"
@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/hopstream/hopstream/internal/kafka"
 )
 
 var update = flag.Bool("update", false, "rewrite the golden files")
@@ -18,14 +20,12 @@ var update = flag.Bool("update", false, "rewrite the golden files")
 const sampleFrame = "a frame that takes three chunks"
 
 func sampleChunks() []kgo.Record {
-	b := NewBatch(Topics{Changelog: Topic{MaxBytes: framingBytes + chunkKeyBytes + 12}}, nil)
-	b.AddFrame(258, []byte(sampleFrame))
-	return b.records
+	return AppendChunks(nil, kafka.Topic{MaxBytes: kafka.FramingBytes + chunkKeyBytes + 12}, 258, []byte(sampleFrame))
 }
 
 func assemble(chunks []kgo.Record) (a assembler, err error) {
 	for i := 0; i < len(chunks) && err == nil; i++ {
-		err = a.add(&chunks[i])
+		_, err = a.add(&chunks[i])
 	}
 	return a, err
 }
@@ -44,16 +44,22 @@ func TestGoldenChunks(t *testing.T) {
 	if golden, err := os.ReadFile(path); err != nil || !bytes.Equal(written, golden) {
 		t.Errorf("the chunks changed, which needs a new format number (%v):\n%s", err, written)
 	}
-	if a, err := assemble(sampleChunks()); err != nil || !a.complete() || a.frame.Seq != 258 || string(a.frame.Bytes) != sampleFrame {
+	if a, err := assemble(sampleChunks()); err != nil || a.midFrame() || a.entry.Seq != 258 || string(a.entry.Bytes) != sampleFrame {
 		t.Errorf("assembled %+v, %v", a, err)
 	}
 }
 
 func TestAMissingChunkIsNoticed(t *testing.T) {
 	for missing := range sampleChunks() {
-		_, err := assemble(append(slices.Delete(sampleChunks(), missing, missing+1), sampleChunks()...))
-		if !errors.Is(err, ErrBrokenChangelog) || !strings.Contains(err.Error(), fmt.Sprintf("chunk %d of frame 258", missing)) {
+		_, err := assemble(slices.Concat(sampleChunks(), slices.Delete(sampleChunks(), missing, missing+1), sampleChunks()))
+		if !errors.Is(err, ErrBroken) || !strings.Contains(err.Error(), fmt.Sprintf("chunk %d of frame 258", missing)) {
 			t.Errorf("without chunk %d: %v", missing, err)
 		}
+	}
+}
+
+func TestAFrameThatWasCutByTrimmingIsPassedOver(t *testing.T) {
+	if a, err := assemble(slices.Concat(sampleChunks()[1:], sampleChunks())); err != nil || string(a.entry.Bytes) != sampleFrame {
+		t.Errorf("assembled %+v, %v", a, err)
 	}
 }

@@ -1,0 +1,47 @@
+package pipeline
+
+import (
+	"context"
+	"io"
+	"time"
+)
+
+const progressInterval = 2 * time.Second
+
+// A progress shows how far one stage of a restore has come, in the metrics and,
+// if the stage takes a while, in the log.
+type progress struct {
+	*service
+	stage       string
+	done, total int64
+	logged      time.Time
+}
+
+func (s *service) newProgress(stage string, total int64) *progress {
+	return &progress{service: s, stage: stage, total: max(total, 1), logged: time.Now()}
+}
+
+func (p *progress) reach(done int64) {
+	p.done = min(done, p.total)
+	p.metrics.restored.WithLabelValues(p.stage).Set(float64(p.done) / float64(p.total))
+	if time.Since(p.logged) >= progressInterval {
+		p.logged = time.Now()
+		p.log.Info("restoring", "stage", p.stage, "percent", 100*p.done/p.total)
+	}
+}
+
+// reader counts the bytes that are read, and fails once the context has ended.
+func (p *progress) reader(ctx context.Context, from io.Reader) io.Reader {
+	return readerFunc(func(b []byte) (int, error) {
+		if err := ctx.Err(); err != nil {
+			return 0, err
+		}
+		n, err := from.Read(b)
+		p.reach(p.done + int64(n))
+		return n, err
+	})
+}
+
+type readerFunc func([]byte) (int, error)
+
+func (f readerFunc) Read(b []byte) (int, error) { return f(b) }
