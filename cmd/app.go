@@ -16,8 +16,9 @@ import (
 // newXCommand(*app), listed in newRootCommand.
 type app struct {
 	// log writes to standard error. It is set before a command's RunE.
-	log    *slog.Logger
-	stderr io.Writer
+	log        *slog.Logger
+	stderr     io.Writer
+	algorithms config.Algorithms
 
 	logLevel, logFormat choice
 	// started tells a command's own errors from cobra's complaints about the call.
@@ -26,9 +27,10 @@ type app struct {
 
 func newApp(stderr io.Writer) *app {
 	return &app{
-		stderr:    stderr,
-		logLevel:  choice{value: "info", among: []string{"debug", "info", "warn", "error"}},
-		logFormat: choice{value: "text", among: []string{"text", "json"}},
+		stderr:     stderr,
+		algorithms: config.Algorithms{},
+		logLevel:   choice{value: "info", among: []string{"debug", "info", "warn", "error"}},
+		logFormat:  choice{value: "text", among: []string{"text", "json"}},
 	}
 }
 
@@ -82,7 +84,7 @@ func (a *app) loadConfig(path string) (*config.Config, error) {
 	if path == "" {
 		return nil, usageErrorf("--config is empty; give it the path of a YAML file")
 	}
-	cfg, err := config.Load(path)
+	cfg, err := a.algorithms.Load(path)
 	if err != nil {
 		return nil, err
 	}

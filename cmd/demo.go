@@ -51,7 +51,7 @@ configuration, files hold native updates, and the set to mark is "watchlist".
 	flags := c.command.Flags()
 	flags.IntVar(&c.partitions, "partitions", 6, "how many partitions each input topic has")
 	flags.StringVar(&c.results, "results", "", "also write the committed results to a `file`, as JSON lines")
-	flags.BoolVar(&c.serve, "serve", false, "stay up afterwards, with the HTTP endpoints on, until interrupted")
+	flags.BoolVar(&c.serve, "serve", false, "stay up afterwards, with the console on and payments flowing, until interrupted")
 	return c.command
 }
 
@@ -64,6 +64,9 @@ func (c *demoCall) run(args []string) error {
 		return err
 	}
 	if len(args) == 0 {
+		if !c.command.Flags().Changed("config") {
+			demo.SetTheScene(cfg)
+		}
 		demo.WatchSomeAccounts(cfg)
 	} else if c.files, err = files.Resolve(cfg, args); err != nil {
 		return err
@@ -99,6 +102,12 @@ func (c *demoCall) show(ctx context.Context, d *demo.Demo) error {
 	}
 	if c.serve {
 		printAddresses(c.command.OutOrStdout(), d.Config)
+		if len(c.files) == 0 {
+			err = d.KeepGenerating(ctx)
+		}
+		if err != nil {
+			return err
+		}
 		<-ctx.Done()
 	}
 	totals.Rejected += report.DeadLetters
@@ -131,6 +140,6 @@ func printAddresses(w io.Writer, cfg *config.Config) {
 	fmt.Fprintf(w, "\nServing until interrupted\n  brokers   %s\n  registry  %s\n  results   %s\n",
 		strings.Join(cfg.Kafka.Brokers, ","), cfg.SchemaRegistry.URL, cfg.ResultsTopic())
 	if cfg.HTTP.Listen != "" {
-		fmt.Fprintf(w, "  metrics   http://%s/metrics\n", cfg.HTTP.Listen)
+		fmt.Fprintf(w, "  console   http://%s/\n", cfg.HTTP.Listen)
 	}
 }

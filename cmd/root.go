@@ -21,16 +21,19 @@ var version string
 // Execute runs the command that the process's arguments name, and returns its
 // exit status. SIGINT or SIGTERM asks the command to stop; a second one ends
 // the process at once.
-func Execute() int {
+func Execute(options ...Option) int {
 	memory.Tune()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(ctx, stop)
-	return execute(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
+	return execute(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr, options...)
 }
 
-func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer, options ...Option) int {
 	a := newApp(stderr)
+	for _, option := range options {
+		option.apply(a)
+	}
 	root := newRootCommand(a)
 	root.SetArgs(append([]string{}, args...)) // cobra takes nil to mean os.Args
 	root.SetIn(stdin)

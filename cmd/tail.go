@@ -12,12 +12,13 @@ import (
 func newTailCommand(a *app) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "tail --config FILE",
-		Short: "Print committed results or dead letters",
+		Short: "Print committed results, alerts or dead letters",
 		Long: `Tail prints committed results, or dead letters, as lines of JSON, whatever the
-topic's format. It reads from the start of the topic to its present end. It
-joins no consumer group and commits nothing.`,
+topic's format. It prints alerts as sentences, each with its path. It reads from
+the start of the topic to its present end. It joins no consumer group and
+commits nothing.`,
 		Example: `  hopstream tail --config fraud.yaml | jq -c '.changes[]'
-  hopstream tail --config fraud.yaml --from-end
+  hopstream tail --config fraud.yaml --alerts --from-end
   hopstream tail --config fraud.yaml --dead-letters --follow`,
 		Args:              cobra.NoArgs,
 		ValidArgsFunction: cobra.NoFileCompletions,
@@ -25,6 +26,9 @@ joins no consumer group and commits nothing.`,
 	var options tail.Options
 	configPath := requiredConfigFlag(command)
 	deadLetters := command.Flags().Bool("dead-letters", false, "print dead letters instead of results")
+	alerts := command.Flags().Bool("alerts", false, "print alerts instead of results")
+	command.MarkFlagsMutuallyExclusive("alerts", "dead-letters")
+	command.Flags().BoolVar(&options.JSON, "json", false, "print alerts as lines of JSON too")
 	command.Flags().BoolVarP(&options.Follow, "follow", "f", false, "at the end, wait for more until interrupted")
 	command.Flags().BoolVar(&options.FromEnd, "from-end", false, "skip what is there already; implies --follow")
 	command.RunE = func(command *cobra.Command, _ []string) error {
@@ -36,6 +40,8 @@ joins no consumer group and commits nothing.`,
 		printTopic := tail.PrintResults
 		if *deadLetters {
 			printTopic = tail.PrintDeadLetters
+		} else if *alerts {
+			printTopic = tail.PrintAlerts
 		}
 		err = printTopic(command.Context(), cfg, options, command.OutOrStdout())
 		if options.Follow && errors.Is(err, context.Canceled) {

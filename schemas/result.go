@@ -18,6 +18,8 @@ type Result struct {
 	// Part counts from 1 to Parts. Encode ignores both, and numbers its own parts.
 	Part, Parts int
 	Changes     []engine.Change
+	// Watermark is the event time at this version, in Unix milliseconds. It is 0 without a window.
+	Watermark int64
 }
 
 // A Source is the place of an input record.
@@ -52,25 +54,31 @@ func (c Cause) String() string {
 const MinResultBytes = 32 << 10
 
 // A ResultEncoder writes results. It is safe for concurrent use.
-type ResultEncoder struct {
+type ResultEncoder struct{ output }
+
+// An output is how the records of one topic are written.
+type output struct {
 	avro    bool
 	framing []byte
+}
+
+// newOutput registers an Avro schema under the subject "<topic>-value".
+func newOutput(ctx context.Context, format Format, registry *Registry, topic, schema string) (output, error) {
+	if err := format.check(registry); err != nil || format == JSON {
+		return output{}, err
+	}
+	framing, err := registry.register(ctx, topic+"-value", schema)
+	return output{avro: true, framing: framing}, err
 }
 
 // NewResultEncoder returns an encoder for a topic. For Avro it registers
 // result.avsc under the subject "<topic>-value"; for JSON, registry may be nil.
 func NewResultEncoder(ctx context.Context, format Format, registry *Registry, topic string) (*ResultEncoder, error) {
-	if err := format.check(registry); err != nil {
-		return nil, err
-	}
-	if format == JSON {
-		return &ResultEncoder{}, nil
-	}
-	framing, err := registry.register(ctx, topic+"-value", resultSchema)
+	out, err := newOutput(ctx, format, registry, topic, resultSchema)
 	if err != nil {
 		return nil, err
 	}
-	return &ResultEncoder{avro: true, framing: framing}, nil
+	return &ResultEncoder{out}, nil
 }
 
 // Encode writes one version as one or more parts of at most limit bytes each.
@@ -105,7 +113,7 @@ func (e *ResultEncoder) appendPart(buf []byte, r *Result, part, parts int, chang
 			return buf, false
 		}
 	}
-	buf = e.appendEnd(buf)
+	buf = e.appendEnd(buf, r)
 	return buf, len(buf)-start <= limit
 }
 
@@ -113,7 +121,7 @@ func (e *ResultEncoder) appendPart(buf []byte, r *Result, part, parts int, chang
 func (e *ResultEncoder) split(r *Result, limit int) ([][]engine.Change, error) {
 	// The part numbers are not known yet, so leave room for the longest possible.
 	most := max(len(r.Changes), 1)
-	scratch := e.appendEnd(e.appendHead(nil, r, most, most, most))
+	scratch := e.appendEnd(e.appendHead(nil, r, most, most, most), r)
 	room := limit - len(scratch)
 
 	var parts [][]engine.Change
@@ -153,9 +161,9 @@ func (e *ResultEncoder) appendChange(buf []byte, c *engine.Change, first bool) [
 	return appendJSONChange(buf, c, first)
 }
 
-func (e *ResultEncoder) appendEnd(buf []byte) []byte {
+func (e *ResultEncoder) appendEnd(buf []byte, r *Result) []byte {
 	if e.avro {
-		return append(buf, avroEndOfArray)
+		return appendAvroEnd(buf, r)
 	}
-	return append(buf, jsonEnd...)
+	return appendJSONEnd(buf, r)
 }

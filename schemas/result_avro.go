@@ -31,6 +31,10 @@ func appendAvroHead(buf []byte, r *Result, part, parts, changes int) []byte {
 	return binary.AppendVarint(buf, int64(changes))
 }
 
+func appendAvroEnd(buf []byte, r *Result) []byte {
+	return binary.AppendVarint(append(buf, avroEndOfArray), r.Watermark)
+}
+
 func appendAvroSource(buf []byte, s *Source) []byte {
 	if s == nil {
 		return append(buf, avroNullBranch)

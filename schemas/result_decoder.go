@@ -15,8 +15,8 @@ import (
 	"github.com/hopstream/hopstream/internal/avro"
 )
 
-// A ResultDecoder reads the records of a results topic. It is safe for
-// concurrent use.
+// A ResultDecoder reads the records of the results, alerts and values topics.
+// It is safe for concurrent use.
 type ResultDecoder struct {
 	format   Format
 	registry *Registry
@@ -37,25 +37,35 @@ func NewResultDecoder(format Format, registry *Registry, labelled ...string) (*R
 // Decode returns one part of a version. Its errors are those of Decoder.Decode.
 func (d *ResultDecoder) Decode(ctx context.Context, r *kgo.Record) (Result, error) {
 	var record resultRecord
-	if d.format == JSON {
-		if err := json.Unmarshal(r.Value, &record); err != nil {
-			return Result{}, reject(ReasonInvalidJSON, "the value is not a result in JSON: %v; check output.format", err)
-		}
-	} else if err := d.unmarshalAvro(ctx, r, &record); err != nil {
+	if err := d.unmarshal(ctx, r, &record); err != nil {
 		return Result{}, err
 	}
 	return d.result(&record)
 }
 
+// An outputRecord takes JSON by its tags, and Avro from goavro's maps.
+type outputRecord interface{ fromAvro(native any) }
+
+func (d *ResultDecoder) unmarshal(ctx context.Context, r *kgo.Record, record outputRecord) error {
+	if d.format == Avro {
+		return d.unmarshalAvro(ctx, r, record)
+	}
+	if err := json.Unmarshal(r.Value, record); err != nil {
+		return reject(ReasonInvalidJSON, "the value is not a result in JSON: %v; check output.format", err)
+	}
+	return nil
+}
+
 // A resultRecord is a result as either format holds it.
 type resultRecord struct {
-	Version  engine.Version `json:"version"`
-	Previous engine.Version `json:"previous"`
-	Cause    string         `json:"cause"`
-	Source   *Source        `json:"source"`
-	Part     int            `json:"part"`
-	Parts    int            `json:"parts"`
-	Changes  []changeRecord `json:"changes"`
+	Version   engine.Version `json:"version"`
+	Previous  engine.Version `json:"previous"`
+	Cause     string         `json:"cause"`
+	Source    *Source        `json:"source"`
+	Part      int            `json:"part"`
+	Parts     int            `json:"parts"`
+	Changes   []changeRecord `json:"changes"`
+	Watermark int64          `json:"watermark"`
 }
 
 type changeRecord struct {
@@ -73,7 +83,7 @@ func (d *ResultDecoder) result(record *resultRecord) (Result, error) {
 	}
 	result := Result{
 		Version: record.Version, Previous: record.Previous, Cause: Cause(cause),
-		Source: record.Source, Part: record.Part, Parts: record.Parts,
+		Source: record.Source, Part: record.Part, Parts: record.Parts, Watermark: record.Watermark,
 	}
 	for _, c := range record.Changes {
 		before, beforeOK := d.value(c.Analysis, c.Old)
@@ -101,7 +111,7 @@ func (d *ResultDecoder) value(analysis string, v any) (engine.Value, bool) {
 	return engine.Value{}, v == nil
 }
 
-func (d *ResultDecoder) unmarshalAvro(ctx context.Context, r *kgo.Record, record *resultRecord) error {
+func (d *ResultDecoder) unmarshalAvro(ctx context.Context, r *kgo.Record, record outputRecord) error {
 	ref, payload, err := unframe(r)
 	if err != nil {
 		return err
@@ -145,13 +155,19 @@ func (r *resultRecord) fromAvro(native any) {
 	r.Version, r.Previous = engine.Version(get[int64](native, "version")), engine.Version(get[int64](native, "previous"))
 	r.Cause = get[string](native, "cause")
 	r.Part, r.Parts = int(get[int32](native, "part")), int(get[int32](native, "parts"))
-	if source := branch(native, "source"); source != nil {
-		r.Source = &Source{get[string](source, "topic"), get[int32](source, "partition"), get[int64](source, "offset")}
-	}
+	r.Source, r.Watermark = sourceFromAvro(native), get[int64](native, "watermark")
 	for _, c := range get[[]any](native, "changes") {
 		via, _ := branch(c, "via").(string)
 		r.Changes = append(r.Changes, changeRecord{get[string](c, "analysis"), get[string](c, "vertex"), branch(c, "old"), branch(c, "new"), via})
 	}
+}
+
+func sourceFromAvro(record any) *Source {
+	source := branch(record, "source")
+	if source == nil {
+		return nil
+	}
+	return &Source{get[string](source, "topic"), get[int32](source, "partition"), get[int64](source, "offset")}
 }
 
 // get returns a field of one of goavro's records, or the zero value.

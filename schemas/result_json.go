@@ -7,8 +7,6 @@ import (
 	"github.com/hopstream/hopstream/engine"
 )
 
-const jsonEnd = "]}"
-
 // AppendJSON appends the result as it stands, with its own part numbers, as
 // one JSON object.
 func (r *Result) AppendJSON(buf []byte) []byte {
@@ -16,7 +14,7 @@ func (r *Result) AppendJSON(buf []byte) []byte {
 	for i := range r.Changes {
 		buf = appendJSONChange(buf, &r.Changes[i], i == 0)
 	}
-	return append(buf, jsonEnd...)
+	return appendJSONEnd(buf, r)
 }
 
 func appendJSONHead(buf []byte, r *Result, part, parts int) []byte {
@@ -27,6 +25,13 @@ func appendJSONHead(buf []byte, r *Result, part, parts int) []byte {
 	buf = strconv.AppendInt(append(buf, `,"part":`...), int64(part), 10)
 	buf = strconv.AppendInt(append(buf, `,"parts":`...), int64(parts), 10)
 	return append(buf, `,"changes":[`...)
+}
+
+func appendJSONEnd(buf []byte, r *Result) []byte {
+	if r.Watermark == 0 {
+		return append(buf, "]}"...)
+	}
+	return append(strconv.AppendInt(append(buf, `],"watermark":`...), r.Watermark, 10), '}')
 }
 
 func appendJSONSource(buf []byte, s *Source) []byte {

@@ -83,7 +83,7 @@ func randomID(rng *rand.Rand) string {
 }
 
 func randomResult(rng *rand.Rand, changes int) *Result {
-	r := &Result{Version: engine.Version(1 + rng.Int64N(1<<rng.IntN(53))), Cause: Cause(rng.IntN(3))}
+	r := &Result{Version: engine.Version(1 + rng.Int64N(1<<rng.IntN(53))), Cause: Cause(rng.IntN(3)), Watermark: rng.Int64N(2) * rng.Int64N(1<<50)}
 	if r.Previous = r.Version - 1; r.Cause == CauseRecord {
 		r.Source = &Source{"payments", rng.Int32(), rng.Int64()}
 	}
@@ -112,7 +112,7 @@ func TestPartsFitAndJoinToTheVersion(t *testing.T) {
 					t.Fatalf("%s: part %d of %d has %d bytes, with a limit of %d: %q", format, i+1, len(values), len(value), limit, value)
 				}
 				joined = append(joined, got.Changes...)
-				head := Result{want.Version, want.Previous, want.Cause, want.Source, i + 1, len(values), got.Changes}
+				head := Result{want.Version, want.Previous, want.Cause, want.Source, i + 1, len(values), got.Changes, want.Watermark}
 				if !cmp.Equal(head.Source, got.Source) || !bytes.Equal(head.AppendJSON(nil), got.AppendJSON(nil)) {
 					t.Fatalf("%s: got %+v, want %+v", format, got, head)
 				}
@@ -221,7 +221,7 @@ func BenchmarkEncodeResult(b *testing.B) {
 	b.Run("encoding-json", func(b *testing.B) {
 		b.ReportAllocs()
 		for b.Loop() {
-			must(json.Marshal(resultRecord{42, 41, "record", r.Source, 1, 1, []changeRecord{{"hops", "b", nil, 1.0, "a"}}}))
+			must(json.Marshal(resultRecord{42, 41, "record", r.Source, 1, 1, []changeRecord{{"hops", "b", nil, 1.0, "a"}}, 0}))
 		}
 	})
 	b.Run("goavro", func(b *testing.B) {

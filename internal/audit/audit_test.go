@@ -128,7 +128,10 @@ func TestForgeries(t *testing.T) {
 		}
 	})
 	t.Run("a late start", func(t *testing.T) {
-		cfg := forge(t, d, func(o *output) { o.results = slices.Concat(o.results[:1], o.results[3:5], o.results[6:]); o.renumber(t) })
+		cfg := forge(t, d, func(o *output) {
+			o.results = slices.Concat(o.results[:1], o.results[3:5], o.results[6:])
+			o.renumber(t)
+		})
 		wantFinding(t, run(t, cfg, audit.Options{}), audit.Lost, "--late-start")
 		if report := run(t, cfg, audit.Options{LateStart: true}); len(report.Findings) != 1 || report.Findings[0].Offset != 5 {
 			t.Errorf("got %v, want only offset 5 to be lost", report.Findings)

@@ -28,12 +28,16 @@ type Config struct {
 	MaxClockSkew  time.Duration
 	LatencyTarget time.Duration
 	Engine        Engine
+	// Algorithms are those that the binary has beside the built-in ones.
+	Algorithms Algorithms
 }
 
-// Output describes the results topic.
+// Output describes the topics of results, alerts and values.
 type Output struct {
 	Format schemas.Format
 	Emit   Emit
+	// Values keeps the compacted topic of values.
+	Values bool
 }
 
 // Emit says which versions get a result.

@@ -39,7 +39,7 @@ func TestDefaults(t *testing.T) {
 		HTTP:           HTTP{"127.0.0.1:8080"},
 		Inputs:         []Input{{Topic: "updates", Format: schemas.JSON}},
 		Analyses:       []Analysis{{Name: "rings", Algorithm: "wcc"}},
-		Output:         Output{schemas.JSON, EmitAll},
+		Output:         Output{Format: schemas.JSON, Emit: EmitAll},
 		LatencyTarget:  20 * time.Millisecond,
 	}
 	for _, text := range []string{minimal, "\ufeff---\n" + strings.ReplaceAll(minimal, "\n", "\r\n") + "kafka:\n---\n"} {
@@ -79,8 +79,8 @@ engine: {workers: 3, index_threshold: 64}
 			{"payments", schemas.Avro, &schemas.EdgeMapping{Src: "payer.iban", Dst: "2", Weight: "amount", Time: "booked_at"}},
 		},
 		Sets:          map[string][]string{"watchlist": ids, "2024": ids, "later": nil},
-		Analyses:      []Analysis{{"hops", "bfs", "watchlist"}},
-		Output:        Output{schemas.Avro, EmitChanges},
+		Analyses:      []Analysis{{Name: "hops", Algorithm: "bfs", Roots: "watchlist"}},
+		Output:        Output{Format: schemas.Avro, Emit: EmitChanges},
 		LatencyTarget: 1500 * time.Microsecond,
 		Engine:        Engine{3, 64},
 	}
@@ -116,7 +116,7 @@ func TestMistakesNameLineAndRemedy(t *testing.T) {
 		{inputs + analyses, 1, `"name"`},
 		{name + analyses, 1, `"inputs"`},
 		{name + inputs + "analyses: []", 3, "at least one"},
-		{minimal + "window: 30d", 4, `unknown key "window"`},
+		{minimal + "windows: 30d", 4, `unknown key "windows"`},
 		{minimal + "kafka:\n  broker: a:1", 5, "brokers, sasl, session_timeout"},
 		{minimal + "\"\\e[2J\": 1", 4, `\x1b`},
 		{minimal + "name: other", 4, "line 1"},
@@ -157,9 +157,9 @@ func TestMistakesNameLineAndRemedy(t *testing.T) {
 		{input("edge:"), 5, "no src"},
 		{input("edge: {src: a, dst: a}"), 5, "overlap"},
 		{input("edge: {src: 0, dst: 1}"), 5, "from 1"},
-		{analysis("{name: h, algorithm: pagerank}"), 4, "bfs, sssp, sswp, wcc"},
+		{analysis("{name: h, algorithm: pagerank}"), 4, "reach, sssp, sswp, wcc"},
 		{analysis("{name: h, algorithm: bfs}"), 4, "needs roots"},
-		{analysis("{name: h, algorithm: bfs, roots: w, limit: 4}"), 4, `unknown key "limit"`},
+		{analysis("{name: h, algorithm: bfs, roots: w, depth: 4}"), 4, `unknown key "depth"`},
 		{analysis("name: h\n    algorithm: wcc\n    roots: w"), 6, "no roots"},
 		{analysis("{name: h, algorithm: wcc}\n  - {name: h, algorithm: wcc}"), 5, "already"},
 	} {

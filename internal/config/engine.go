@@ -2,25 +2,62 @@ package config
 
 import (
 	"maps"
+	"reflect"
 	"slices"
+	"strings"
+	"time"
 
 	"github.com/hopstream/hopstream/engine"
-	"github.com/hopstream/hopstream/engine/algorithm"
 )
+
+// A Definition is the part of a configuration that decides what the output
+// topics hold. The log keeps it as JSON, so the tags are part of a stored format.
+type Definition struct {
+	Analyses     []Analysis `json:"analyses"`
+	WindowMillis int64      `json:"window_ms,omitempty"`
+	Values       bool       `json:"values,omitempty"`
+}
+
+// Definition returns the configuration's own.
+func (c *Config) Definition() Definition {
+	return Definition{Analyses: c.Analyses, WindowMillis: c.Window.Milliseconds(), Values: c.Output.Values}
+}
+
+// Equal does not mind the order of the analyses.
+func (d Definition) Equal(other Definition) bool {
+	for _, d := range []*Definition{&d, &other} {
+		d.Analyses = slices.SortedFunc(slices.Values(d.Analyses), func(a, b Analysis) int { return strings.Compare(a.Name, b.Name) })
+	}
+	return reflect.DeepEqual(d, other)
+}
 
 // EngineConfig returns the settings of the graph.
 func (c *Config) EngineConfig() engine.Config {
-	analyses := make([]engine.Analysis, len(c.Analyses))
-	for i, a := range c.Analyses {
-		builtin, _ := algorithm.ByName(a.Algorithm) // Parse has checked the name
-		analyses[i] = engine.Analysis{Name: a.Name, Algorithm: builtin, Roots: a.Roots}
-	}
-	return engine.Config{
-		Analyses:       analyses,
+	config, _ := c.EngineConfigOf(c.Definition()) // Parse has checked the names
+	return config
+}
+
+// EngineConfigOf is EngineConfig under another definition. It leaves out, and
+// returns, the analyses whose algorithms this binary lacks.
+func (c *Config) EngineConfigOf(d Definition) (config engine.Config, unknown []Analysis) {
+	config = engine.Config{
+		Window:         time.Duration(d.WindowMillis) * time.Millisecond,
 		Workers:        c.Engine.Workers,
 		LatencyTarget:  c.LatencyTarget,
 		IndexThreshold: c.Engine.IndexThreshold,
 	}
+	for _, a := range d.Analyses {
+		rules, known := c.algorithm(a.Algorithm)
+		if !known {
+			unknown = append(unknown, a)
+			continue
+		}
+		config.Analyses = append(config.Analyses, engine.Analysis{
+			Name: a.Name, Algorithm: rules, Roots: a.Roots,
+			Direction: directions[a.Direction], Limit: a.Limit, StopAt: a.StopAt, Alert: a.Alert,
+		})
+	}
+	return config, unknown
 }
 
 // MissingMarks returns the txn that marks the vertices of Sets which g has not

@@ -32,13 +32,13 @@ func (e *Error) Error() string {
 	return fmt.Sprintf("%s:%d: %s", e.File, e.Line, e.Message)
 }
 
-// Load reads a configuration file.
-func Load(path string) (*Config, error) {
+// Load reads a configuration file, which may name these algorithms.
+func (own Algorithms) Load(path string) (*Config, error) {
 	text, err := readFile(path)
 	if err != nil {
 		return nil, &Error{File: path, Message: fmt.Sprintf("cannot read the configuration: %v; check the path", withoutPath(err))}
 	}
-	return Parse(path, text)
+	return own.parse(path, text)
 }
 
 func withoutPath(err error) error {
@@ -58,10 +58,16 @@ func readFile(path string) ([]byte, error) {
 }
 
 // Parse reads a configuration from text. Errors call the text name.
-func Parse(name string, text []byte) (*Config, error) {
+func Parse(name string, text []byte) (*Config, error) { return Algorithms(nil).parse(name, text) }
+
+// Load reads a configuration file that names only built-in algorithms.
+func Load(path string) (*Config, error) { return Algorithms(nil).Load(path) }
+
+func (own Algorithms) parse(name string, text []byte) (*Config, error) {
 	root, mistake := parseYAML(text)
 	if mistake == nil {
 		p := parser{config: defaults()}
+		p.config.Algorithms = own
 		if p.root(root); p.mistake == nil {
 			return p.config, nil
 		}

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"regexp"
 	"time"
 	"unicode/utf8"
@@ -35,10 +36,14 @@ func (p *parser) root(node *yaml.Node) {
 		"inputs":          func(s setting) { p.filledList(s, func(item setting) { topics = append(topics, p.input(item)) }) },
 		"sets":            p.sets,
 		"analyses":        func(s setting) { p.filledList(s, p.analysis) },
+		"window":          func(s setting) { c.Window = p.span(s) },
+		"max_clock_skew":  func(s setting) { c.MaxClockSkew = p.span(s) },
 		"output":          p.output,
 		"latency_target":  func(s setting) { c.LatencyTarget = p.duration(s, time.Microsecond, time.Minute) },
 		"engine":          p.engine,
 	}, "name", "inputs", "analyses")
+
+	c.MaxClockSkew = cmp.Or(c.MaxClockSkew, c.defaultClockSkew())
 
 	// The name may come after the inputs.
 	for i, input := range c.Inputs {
@@ -106,6 +111,7 @@ func (p *parser) output(s setting) {
 	p.mapping(s, keys{
 		"format": func(s setting) { p.config.Output.Format = oneOf(p, s, schemas.JSON, schemas.Avro) },
 		"emit":   func(s setting) { p.config.Output.Emit = oneOf(p, s, EmitAll, EmitChanges) },
+		"values": func(s setting) { p.config.Output.Values = oneOf(p, s, "true", "false") == "true" },
 	})
 }
 

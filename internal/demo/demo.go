@@ -35,6 +35,7 @@ type Demo struct {
 
 	admin     *kadm.Client
 	sender    *send.Sender
+	payments  *payments
 	stopwatch stopwatch
 	report    Report
 

@@ -2,6 +2,7 @@ package demo
 
 import (
 	"context"
+	"math"
 	"slices"
 	"time"
 
@@ -15,6 +16,9 @@ const (
 	backlogPayments = 150_000
 	livePayments    = 10_000
 	liveRate        = 10_000 // a second
+	// everydayRate is the pace of the backlog in event time, and of a demo that stays up.
+	everydayRate   = 160
+	paymentsAtOnce = 20
 
 	// GeneratedPayments is how many payments Generate sends.
 	GeneratedPayments = backlogPayments + livePayments
@@ -40,28 +44,19 @@ func (d *Demo) SendFiles(ctx context.Context, list []files.File, options files.O
 	return all, nil
 }
 
-// Generate sends made-up payments to the first input that maps edges, or else
-// to the first input. It tells progress of each further number sent.
+// Generate sends made-up payments. It tells progress of each further number sent.
 func (d *Demo) Generate(ctx context.Context, progress func(payments int)) error {
-	const perStep = 20
-	mapped := slices.IndexFunc(d.Config.Inputs, func(input config.Input) bool { return input.Edge != nil })
-	topic, payments := d.Config.Inputs[max(mapped, 0)].Topic, newPayments(watched(d.Config))
-	send := func(count int, interval time.Duration) error {
-		start := time.Now()
-		for i := range count {
-			if i%perStep == 0 {
-				time.Sleep(time.Until(start.Add(time.Duration(i) * interval)))
-				progress(perStep)
-			}
-			if err := d.sender.Update(ctx, topic, payments.next()); err != nil {
-				return err
-			}
-		}
-		return d.drain(ctx)
-	}
-
+	d.payments = newPayments(watched(d.Config))
 	start := time.Now()
-	if err := send(backlogPayments, 0); err != nil {
+	for i := range backlogPayments {
+		if err := d.pay(ctx, start.Add(-time.Duration(backlogPayments-i)*time.Second/everydayRate)); err != nil {
+			return err
+		}
+		if i%paymentsAtOnce == 0 {
+			progress(paymentsAtOnce)
+		}
+	}
+	if err := d.drain(ctx); err != nil {
 		return err
 	}
 	d.report.perSecond = backlogPayments / time.Since(start).Seconds()
@@ -70,7 +65,46 @@ func (d *Demo) Generate(ctx context.Context, progress func(payments int)) error 
 	}
 	d.stopwatch.stamping.Store(true)
 	d.report.liveRate = liveRate
-	return send(livePayments, time.Second/liveRate)
+	if err := d.payAtRate(ctx, livePayments, liveRate, progress); err != nil {
+		return err
+	}
+	return d.drain(ctx)
+}
+
+// KeepGenerating goes on after Generate, at an everyday rate, until ctx ends.
+func (d *Demo) KeepGenerating(ctx context.Context) error {
+	d.stopwatch.stamping.Store(false)
+	d.payments.suspectEvery = 10 * everydayRate
+	if err := d.payAtRate(ctx, math.MaxInt, everydayRate, func(int) {}); ctx.Err() == nil {
+		return err
+	}
+	return nil
+}
+
+func (d *Demo) payAtRate(ctx context.Context, count, rate int, progress func(payments int)) error {
+	start := time.Now()
+	for i := 0; i < count && ctx.Err() == nil; i++ {
+		if i%paymentsAtOnce == 0 {
+			time.Sleep(time.Until(start.Add(time.Duration(i) * (time.Second / time.Duration(rate)))))
+			progress(paymentsAtOnce)
+		}
+		if err := d.pay(ctx, time.Now()); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
+// pay sends a payment to the first input that maps edges, or else to the first input.
+func (d *Demo) pay(ctx context.Context, at time.Time) error {
+	mapped := slices.IndexFunc(d.Config.Inputs, func(input config.Input) bool { return input.Edge != nil })
+	return d.sender.Update(ctx, d.Config.Inputs[max(mapped, 0)].Topic, d.payments.next(at))
+}
+
+// SetTheScene makes the default configuration fit the generated payments: a
+// window that the backlog overflows, and the exchange.
+func SetTheScene(cfg *config.Config) {
+	cfg.Window, cfg.Sets = 10*time.Minute, map[string][]string{"exchanges": {exchange}}
 }
 
 // WatchSomeAccounts fills every set of roots that the configuration leaves

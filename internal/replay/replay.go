@@ -2,15 +2,11 @@
 package replay
 
 import (
-	"bufio"
 	"context"
-	"fmt"
-	"io"
 
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/files"
-	"github.com/hopstream/hopstream/internal/printable"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -23,16 +19,15 @@ type batch struct {
 	size    int // counts the updates inside txns too
 }
 
-// Run applies the files' records in order, and writes the results to out as
-// JSON lines. If a file cannot be read to its end, the records before the
-// failure still get their results.
-func Run(ctx context.Context, cfg *config.Config, list []files.File, options files.Options, out io.Writer) (files.Totals, error) {
+// Run applies the files' records in order, and gives each version to out. If a
+// file cannot be read to its end, the records before the failure still get theirs.
+func Run(ctx context.Context, cfg *config.Config, list []files.File, options files.Options, out *Printer) (files.Totals, error) {
 	graph, err := engine.New(cfg.EngineConfig())
 	if err != nil {
 		return files.Totals{}, err
 	}
 	defer graph.Close()
-	r := replayer{graph: graph, session: graph.NewSession(), emit: cfg.Output.Emit, out: bufio.NewWriterSize(out, 64<<10)}
+	r := replayer{graph: graph, session: graph.NewEdgeSession(), out: out}
 	if err := r.markSets(cfg); err != nil {
 		return files.Totals{}, err
 	}
@@ -81,16 +76,13 @@ func read(ctx context.Context, list []files.File, options files.Options, batches
 	})
 }
 
-// A replayer uses one session for all files, so that they take effect in the order given.
+// A replayer uses one session for all files, so that they take effect in the
+// order given, and time runs on from one into the next.
 type replayer struct {
 	graph   *engine.Graph
 	session *engine.Session
 	epoch   engine.Epoch
-
-	emit     config.Emit
-	previous engine.Version
-	out      *bufio.Writer
-	json     []byte
+	out     *Printer
 }
 
 func (r *replayer) markSets(cfg *config.Config) error {
@@ -102,8 +94,8 @@ func (r *replayer) markSets(cfg *config.Config) error {
 	if err != nil {
 		return err
 	}
-	r.write(&receipt, schemas.CauseConfig, nil)
-	return r.flush()
+	r.out.print(&receipt, schemas.CauseConfig, nil)
+	return r.out.flush()
 }
 
 func (r *replayer) apply(b batch) error {
@@ -112,29 +104,15 @@ func (r *replayer) apply(b batch) error {
 		return err
 	}
 	r.session.Submit(prepared)
-	for sources := b.sources; r.graph.Step(&r.epoch); sources = sources[len(r.epoch.Receipts):] {
+	for sources := b.sources; r.graph.Step(&r.epoch); {
 		for i := range r.epoch.Receipts {
-			r.write(&r.epoch.Receipts[i], schemas.CauseRecord, &sources[i])
+			if receipt := &r.epoch.Receipts[i]; receipt.Session == nil {
+				r.out.print(receipt, schemas.CauseExpiry, nil)
+			} else {
+				r.out.print(receipt, schemas.CauseRecord, &sources[0])
+				sources = sources[1:]
+			}
 		}
 	}
-	return r.flush()
-}
-
-func (r *replayer) write(receipt *engine.Receipt, cause schemas.Cause, source *schemas.Source) {
-	if r.emit == config.EmitChanges && len(receipt.Changes) == 0 {
-		return
-	}
-	result := schemas.Result{
-		Version: receipt.Version, Previous: r.previous, Cause: cause, Source: source,
-		Part: 1, Parts: 1, Changes: receipt.Changes,
-	}
-	r.previous, r.json = receipt.Version, result.AppendJSON(r.json[:0])
-	_, _ = r.out.Write(append(printable.AppendJSON(r.out.AvailableBuffer(), r.json), '\n')) // flush reports a failure
-}
-
-func (r *replayer) flush() error {
-	if err := r.out.Flush(); err != nil {
-		return fmt.Errorf("cannot write the results: %w", err)
-	}
-	return nil
+	return r.out.flush()
 }

@@ -27,7 +27,7 @@ func run(t *testing.T, emit string, in io.Reader, out io.Writer) (files.Totals, 
 	t.Helper()
 	cfg := must(config.Parse("test", []byte(`{name: n, inputs: [{topic: t}], sets: {w: [0]},
 analyses: [{name: hops, algorithm: bfs, roots: w}], output: {emit: `+emit+`}}`)))
-	return Run(t.Context(), cfg, must(files.Resolve(cfg, []string{"-"})), files.Options{Stdin: in}, out)
+	return Run(t.Context(), cfg, must(files.Resolve(cfg, []string{"-"})), files.Options{Stdin: in}, NewPrinter(cfg, Results, out))
 }
 
 func TestEmit(t *testing.T) {

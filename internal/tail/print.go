@@ -14,6 +14,7 @@ import (
 
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/printable"
+	"github.com/hopstream/hopstream/internal/wording"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -25,6 +26,20 @@ func PrintResults(ctx context.Context, cfg *config.Config, options Options, w io
 	err := Results(ctx, cfg, options, func(result *schemas.Result, _ *kgo.Record) error {
 		line = result.AppendJSON(line[:0])
 		return printLine(out, line)
+	})
+	return cmp.Or(out.Flush(), err)
+}
+
+// PrintAlerts writes alerts as lines that are safe for a terminal.
+func PrintAlerts(ctx context.Context, cfg *config.Config, options Options, w io.Writer) error {
+	out := bufio.NewWriter(w)
+	options.Waiting = out.Flush
+	err := Alerts(ctx, cfg, options, func(alert *schemas.Alert, _ *kgo.Record) error {
+		if options.JSON {
+			return printLine(out, alert.AppendJSON(nil))
+		}
+		_, err := out.WriteString(wording.Alert(alert, cfg.Analyses) + "\n")
+		return err
 	})
 	return cmp.Or(out.Flush(), err)
 }

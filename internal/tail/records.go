@@ -16,6 +16,22 @@ import (
 // order, and with the Kafka record that holds it. An error from visit ends the
 // reading, and is returned.
 func Results(ctx context.Context, cfg *config.Config, options Options, visit func(*schemas.Result, *kgo.Record) error) error {
+	return decode(ctx, cfg, cfg.ResultsTopic(), options, (*schemas.ResultDecoder).Decode, visit)
+}
+
+// Alerts is Results for the alerts topic.
+func Alerts(ctx context.Context, cfg *config.Config, options Options, visit func(*schemas.Alert, *kgo.Record) error) error {
+	return decode(ctx, cfg, cfg.AlertsTopic(), options, (*schemas.ResultDecoder).DecodeAlert, visit)
+}
+
+// Values is Results for the values topic.
+func Values(ctx context.Context, cfg *config.Config, options Options, visit func(*schemas.Value, *kgo.Record) error) error {
+	return decode(ctx, cfg, cfg.ValuesTopic(), options, (*schemas.ResultDecoder).DecodeValue, visit)
+}
+
+func decode[T any](ctx context.Context, cfg *config.Config, topic string, options Options,
+	method func(*schemas.ResultDecoder, context.Context, *kgo.Record) (T, error), visit func(*T, *kgo.Record) error,
+) error {
 	registry, err := cfg.NewRegistry()
 	if err != nil {
 		return err
@@ -26,12 +42,12 @@ func Results(ctx context.Context, cfg *config.Config, options Options, visit fun
 			return err
 		}
 	}
-	return read(ctx, cfg, cfg.ResultsTopic(), options, func(r *kgo.Record) error {
-		result, err := decoders[formatOf(r.Value)].Decode(ctx, r)
+	return read(ctx, cfg, topic, options, func(r *kgo.Record) error {
+		decoded, err := method(decoders[formatOf(r.Value)], ctx, r)
 		if err != nil {
 			return fmt.Errorf("%s, offset %d: %w", r.Topic, r.Offset, err)
 		}
-		return visit(&result, r)
+		return visit(&decoded, r)
 	})
 }
 

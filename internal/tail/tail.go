@@ -1,4 +1,4 @@
-// Package tail reads what a deployment has committed: results and dead letters.
+// Package tail reads what a deployment has committed: results, alerts and dead letters.
 package tail
 
 import (
@@ -25,6 +25,8 @@ type Options struct {
 	// Follow waits for more at the end, until the context is cancelled or the
 	// visitor returns an error.
 	Follow bool
+	// JSON prints alerts as JSON lines, like all else, and not as sentences.
+	JSON bool
 	// Waiting, if set, is called before each wait for records. An error ends the reading.
 	Waiting func() error
 }
