@@ -1,0 +1,5 @@
+apiVersion: v1
+kind: ConfigMap
+{{ include "hopstream.metadata" (dict "root" .) }}
+data:
+  hopstream.yaml: | {{- include "hopstream.config" . | nindent 4 }}
