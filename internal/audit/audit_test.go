@@ -79,7 +79,8 @@ func TestForgeries(t *testing.T) {
 			func(o *output) {
 				o.letters = slices.Insert(o.letters, 0, &kgo.Record{Headers: []kgo.RecordHeader{
 					{Key: schemas.HeaderErrorTopic, Value: []byte(d.Input)},
-					{Key: schemas.HeaderErrorPartition, Value: []byte("0")}, {Key: schemas.HeaderErrorOffset, Value: []byte("1")},
+					{Key: schemas.HeaderErrorPartition, Value: []byte("0")},
+					{Key: schemas.HeaderErrorOffset, Value: []byte("1")},
 				}})
 			},
 			audit.Duplicate, "second outcome of " + d.Input + " partition 0 offset 1",
@@ -133,7 +134,7 @@ func TestForgeries(t *testing.T) {
 			o.renumber(t)
 		})
 		wantFinding(t, run(t, cfg, audit.Options{}), audit.Lost, "--late-start")
-		if report := run(t, cfg, audit.Options{LateStart: true}); len(report.Findings) != 1 || report.Findings[0].Offset != 5 {
+		if report := run(t, cfg, audit.Options{LateStart: true}); len(report.Findings) != 1 || report.Findings[0].Place.Offset != 5 {
 			t.Errorf("got %v, want only offset 5 to be lost", report.Findings)
 		}
 	})

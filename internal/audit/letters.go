@@ -2,7 +2,6 @@ package audit
 
 import (
 	"context"
-	"errors"
 	"hash/maphash"
 	"slices"
 	"strconv"
@@ -53,8 +52,8 @@ func (l *ledger) readLetter(ctx context.Context, busy *session) (more bool, err 
 		return false, err
 	}
 	l.report.DeadLetters++
-	source, err := sourceOfLetter(record)
-	if err != nil {
+	source, named := sourceOfLetter(record)
+	if !named {
 		l.report.find(Malformed, placeOf(record), "the dead letter's headers do not name a record; let only hopstream write to the topic")
 		return true, nil
 	}
@@ -75,14 +74,14 @@ func (l *ledger) readLetter(ctx context.Context, busy *session) (more bool, err 
 	return true, l.matchLetter(ctx, s, next)
 }
 
-func sourceOfLetter(record *kgo.Record) (Place, error) {
+func sourceOfLetter(record *kgo.Record) (_ Place, named bool) {
 	headers := map[string]string{}
 	for _, header := range record.Headers { // the last wins: a record that was sent again has older ones
 		headers[header.Key] = string(header.Value)
 	}
 	partition, badPartition := strconv.ParseInt(headers[schemas.HeaderErrorPartition], 10, 32)
 	offset, badOffset := strconv.ParseInt(headers[schemas.HeaderErrorOffset], 10, 64)
-	return Place{headers[schemas.HeaderErrorTopic], int32(partition), offset}, errors.Join(badPartition, badOffset)
+	return Place{headers[schemas.HeaderErrorTopic], int32(partition), offset}, badPartition == nil && badOffset == nil
 }
 
 func (l *ledger) matchLetter(ctx context.Context, s *session, record *kgo.Record) error {

@@ -35,8 +35,8 @@ type Report struct {
 
 // A Finding is a breach of the promise.
 type Finding struct {
-	Kind Kind `json:"kind"`
-	Place
+	Kind    Kind   `json:"kind"`
+	Place   Place  `json:"place"`
 	Message string `json:"message"`
 }
 

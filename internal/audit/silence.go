@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/engine/algorithm"
 	"github.com/hopstream/hopstream/internal/config"
 )
 
@@ -83,10 +84,13 @@ func (v *values) endIsKnown() bool {
 }
 
 // canKnow leaves out the analyses that depend on the order of insertions and marks.
-func (v *values) canKnow(analysis config.Analysis) bool {
-	if v.shuffled && slices.Contains([]string{"wcc", "max_label", "min_label"}, analysis.Algorithm) {
-		v.report.skip("the last values of %s, as they depend on that order", analysis.Name)
-		return false
+func (v *values) canKnow(analysis engine.Analysis) bool {
+	switch analysis.Algorithm.(type) {
+	case algorithm.BFS, algorithm.SSSP, algorithm.SSWP, algorithm.Reach:
+		return true
 	}
-	return true
+	if v.shuffled {
+		v.report.skip("the last values of %s, as they depend on that order", analysis.Name)
+	}
+	return !v.shuffled
 }

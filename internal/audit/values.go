@@ -17,8 +17,9 @@ type table = map[string]engine.Value
 
 // values folds the results, and holds them against a graph of its own.
 type values struct {
-	cfg    *config.Config
-	report *Report
+	cfg      *config.Config
+	report   *Report
+	analyses map[string]engine.Analysis
 	silence
 
 	graph  *oracle.Graph // nil once an update is unknown
@@ -38,11 +39,12 @@ type values struct {
 
 func newValues(cfg *config.Config, report *Report, every, sessions int) *values {
 	v := &values{
-		cfg: cfg, report: report, graph: oracle.New(), folded: map[string]table{},
+		cfg: cfg, report: report, graph: oracle.New(), analyses: map[string]engine.Analysis{}, folded: map[string]table{},
 		every: engine.Version(every), mismatches: map[string]Finding{},
 	}
-	for _, analysis := range cfg.Analyses {
-		v.folded[analysis.Name] = table{}
+	v.graph.SetWindow(cfg.Window)
+	for _, analysis := range cfg.EngineConfig().Analyses {
+		v.analyses[analysis.Name], v.folded[analysis.Name] = analysis, table{}
 	}
 	v.beginSilence(sessions)
 	return v
@@ -147,14 +149,14 @@ func (v *values) compute() {
 
 // fromScratch gives an analysis that is not configured no values.
 func (v *values) fromScratch(name string) (_ table, known bool) {
-	for _, analysis := range v.cfg.Analyses {
-		if analysis.Name == name && !v.canKnow(analysis) {
-			return nil, false
-		} else if analysis.Name == name {
-			return v.graph.Values(analysis.Algorithm, analysis.Roots), true
-		}
+	analysis, configured := v.analyses[name]
+	switch {
+	case !configured:
+		return nil, true
+	case !v.canKnow(analysis):
+		return nil, false
 	}
-	return nil, true
+	return v.graph.Table(analysis), true
 }
 
 // computeAfterConfig excuses an analysis that the version has put right. Until
