@@ -13,10 +13,11 @@ import (
 	"github.com/hopstream/hopstream/internal/printable"
 )
 
-const filesHelp = `Each file is CSV or JSON lines, plain or gzip, and - is standard input. Files
-are read in the order given. TOPIC picks the input whose mapping applies; the
-default is the first. A bad record is reported on standard error with its file
-and line, the rest go on, and the exit status is 3.`
+const filesHelp = `Each file is a table (CSV and its relatives), a list of ids, JSON or an Avro
+container, plain or gzip, and - is standard input. Files are read in the order
+given. TOPIC picks the input whose mapping applies; the default is the first.
+A bad record is reported on standard error with its file and line, the rest go
+on, and the exit status is 3.`
 
 func needFiles(_ *cobra.Command, args []string) error {
 	if len(args) == 0 {
@@ -38,7 +39,7 @@ func (a *app) loadConfigAndFiles(configPath string, args []string) (*config.Conf
 // rejections and, if wanted and on a terminal, a progress bar. Call done
 // before writing anything else to the terminal.
 func (a *app) fileOptions(command *cobra.Command, list []files.File, wantProgress bool) (options files.Options, done func()) {
-	options = files.Options{Stdin: command.InOrStdin(), Rejected: a.reportRejection}
+	options = files.Options{Stdin: command.InOrStdin(), Rejected: a.reportRejection, Warn: a.warnLoudly}
 	if !wantProgress || !a.showsProgress() {
 		return options, func() {}
 	}
@@ -48,6 +49,10 @@ func (a *app) fileOptions(command *cobra.Command, list []files.File, wantProgres
 	options.Rejected = func(r *files.Record) {
 		_ = bar.Clear()
 		a.reportRejection(r)
+	}
+	options.Warn = func(message string) {
+		_ = bar.Clear()
+		a.warnLoudly(message)
 	}
 	return options, func() { _ = bar.Clear() }
 }
@@ -60,4 +65,13 @@ func (a *app) reportRejection(r *files.Record) {
 		return
 	}
 	fmt.Fprintf(a.stderr, "%s:%d: %v\n", printable.Line(r.File.Name(), maxLineBytes), r.Line, r.Rejection)
+}
+
+// warnLoudly ignores the log level too, and stands apart from the rejections around it.
+func (a *app) warnLoudly(message string) {
+	if a.logsJSON() {
+		a.newLogger(slog.LevelWarn).Warn("doubtful mapping", "detail", message)
+		return
+	}
+	fmt.Fprintf(a.stderr, "WARNING: %s\n", printable.Line(message, maxLineBytes))
 }

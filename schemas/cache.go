@@ -36,7 +36,7 @@ func (c *cache[V]) put(ref schemaRef, schema *writerSchema, value V) {
 	} else {
 		c.bytes = 0
 	}
-	c.bytes += len(schema.text)
+	c.bytes += len(schema.text) + schema.referenced
 	entries[ref] = value
 	c.entries.Store(&entries)
 }

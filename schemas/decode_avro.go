@@ -1,16 +1,9 @@
 package schemas
 
 import (
-	"fmt"
-	"math/big"
-
-	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/avro"
+	"github.com/hopstream/hopstream/internal/mapping"
 )
-
-// maxDecimalBytes is more than the longest id needs. Printing a decimal takes
-// more than linear time, so a longer one stays raw bytes.
-const maxDecimalBytes = 512
 
 // An avroWalker fills a draft by following a plan through a datum.
 type avroWalker struct {
@@ -18,17 +11,16 @@ type avroWalker struct {
 	inTxn bool
 }
 
-func decodeAvro(payload []byte, plan *step, l *layout, fallbackTime int64) (engine.Update, error) {
-	d := draft{layout: l}
+func (d *draft) fillFromAvro(payload []byte, p *plan) error {
 	w := avroWalker{Reader: avro.NewReader(payload)}
 	// After bad bytes the reader gives zeros, so its own error explains any other.
-	if err := w.follow(plan, &d); err != nil && w.Err() == nil {
-		return engine.Update{}, err
+	if err := w.follow(p.first, d); err != nil && w.Err() == nil {
+		return err
 	}
 	if err := w.Finish(); err != nil {
-		return engine.Update{}, errInvalidAvro(err)
+		return errInvalidAvro(err)
 	}
-	return d.update(fallbackTime)
+	return nil
 }
 
 func errInvalidAvro(cause error) error {
@@ -63,17 +55,16 @@ func (w *avroWalker) follow(s *step, d *draft) error {
 
 func (w *avroWalker) txn(item *step, d *draft) error {
 	d.values[updatesSlot].kind = listKind
-	var inner draft // outside the loop, to be allocated once
 	for left := int64(0); w.Next(&left); {
 		if w.inTxn {
 			return errNestedTxn()
 		}
-		inner = draft{layout: d.layout}
+		inner := d.nextInner()
 		w.inTxn = true
-		err := w.follow(item, &inner)
+		err := w.follow(item, inner)
 		w.inTxn = false
 		if err == nil {
-			err = d.add(&inner)
+			err = d.add(inner)
 		}
 		if err != nil {
 			return err
@@ -92,10 +83,12 @@ func (w *avroWalker) read(t *avro.Type, v *value) {
 		if i, ok := w.Index(len(t.Symbols)); ok {
 			v.kind, v.text = textKind, t.Symbols[i]
 		}
+	case avro.Boolean:
+		v.kind, v.text = booleanKind, booleanTexts[w.Boolean()]
 	case avro.Int:
-		v.kind, v.integer = logicalInteger(t, w.Int())
+		v.kind, v.integer = logicalInteger(t.Logical, w.Int())
 	case avro.Long:
-		v.kind, v.integer = logicalInteger(t, w.Long())
+		v.kind, v.integer = logicalInteger(t.Logical, w.Long())
 	case avro.Float:
 		v.kind, v.float = floatKind, w.Float()
 	case avro.Double:
@@ -110,52 +103,42 @@ func (w *avroWalker) read(t *avro.Type, v *value) {
 	}
 }
 
-var unreadKinds = [...]kind{avro.Boolean: booleanKind, avro.Array: listKind, avro.Map: objectKind, avro.Record: objectKind}
+var (
+	unreadKinds  = [...]kind{avro.Array: listKind, avro.Map: objectKind, avro.Record: objectKind}
+	booleanTexts = map[bool][]byte{false: []byte("false"), true: []byte("true")}
+)
 
-func logicalInteger(t *avro.Type, n int64) (kind, int64) {
+func logicalInteger(logical string, n int64) (kind, int64) {
 	const msPerDay = 24 * 60 * 60 * 1000
-	switch t.Logical {
+	switch logical {
 	case "timestamp-millis":
 		return instantKind, n
 	case "timestamp-micros":
-		return instantKind, floorDivide(n, 1e3)
+		return instantKind, mapping.FloorDivide(n, 1e3)
 	case "timestamp-nanos":
-		return instantKind, floorDivide(n, 1e6)
+		return instantKind, mapping.FloorDivide(n, 1e6)
+	case "local-timestamp-millis":
+		return localKind, n
+	case "local-timestamp-micros":
+		return localKind, mapping.FloorDivide(n, 1e3)
+	case "local-timestamp-nanos":
+		return localKind, mapping.FloorDivide(n, 1e6)
 	case "date":
-		if t.Kind == avro.Int {
-			return instantKind, n * msPerDay
+		if n == int64(int32(n)) {
+			return dateKind, n * msPerDay
 		}
-	case "local-timestamp-millis", "local-timestamp-micros", "local-timestamp-nanos", "time-millis", "time-micros":
-		return zonelessKind, n
+	case "time-millis", "time-micros", "time-nanos":
+		return clockKind, n
 	}
 	return integerKind, n
 }
 
-func floorDivide(n, divisor int64) int64 {
-	if n%divisor < 0 {
-		return n/divisor - 1
-	}
-	return n / divisor
-}
-
 func logicalBytes(t *avro.Type, b []byte) (kind, []byte) {
 	switch {
-	case t.Logical == "decimal" && len(b) > 0 && len(b) <= maxDecimalBytes:
-		return literalKind, decimalText(b, t.Scale)
+	case t.Logical == "decimal" && len(b) > 0 && len(b) <= mapping.MaxDecimalBytes:
+		return literalKind, mapping.BinaryDecimal(b, t.Scale)
 	case t.Logical == "uuid" && len(b) == guidLength:
 		return textKind, []byte(formatUUID(b))
 	}
 	return bytesKind, nil
-}
-
-// decimalText spells a big-endian two's-complement integer and its scale.
-func decimalText(b []byte, scale int) []byte {
-	n := new(big.Int).SetBytes(b)
-	if b[0] >= 0x80 {
-		n.Sub(n, new(big.Int).Lsh(big.NewInt(1), uint(8*len(b))))
-	}
-	if scale == 0 {
-		return n.Append(nil, 10)
-	}
-	return fmt.Appendf(n.Append(nil, 10), "e-%d", scale)
 }

@@ -44,7 +44,7 @@ func logical(base, name string) string { return `{"type":"` + base + `","logical
 
 func TestAvroTypes(t *testing.T) {
 	r := startRegistry(t)
-	d := must(NewDecoder(Avro, &EdgeMapping{Src: "s", Dst: "d", Weight: "w", Time: "t"}, r.Registry))
+	d := must(NewDecoder(Avro, edges("s", "d", "w", "t"), r.Registry))
 	decimal := func(scale int) string {
 		return fmt.Sprintf(`{"type":"bytes","logicalType":"decimal","precision":40,"scale":%d}`, scale)
 	}
@@ -129,7 +129,7 @@ func TestPlanFindsFieldsInWhatGoavroWrites(t *testing.T) {
 			{"payer", recordOf("Party", "z", z.schema, "iban", `"string"`)},
 		}
 		rng.Shuffle(len(fields), func(i, j int) { fields[i], fields[j] = fields[j], fields[i] })
-		want := edge(fmt.Sprint(rng.Int()), fmt.Sprint(rng.Int()), rng.Float64(), rng.Int64())
+		want := edge(fmt.Sprint(rng.Int()), fmt.Sprint(rng.Int()), rng.Float64(), kafkaTime+rng.Int64N(1e9))
 		value := r.write(recordOf("R", slices.Concat(fields...)...), object{
 			"x": x.value(), "y": y.value(), "payer": object{"z": z.value(), "iban": want.Src},
 			"payee": goavro.Union("string", want.Dst), "amount": want.Weight, "at": want.Time,
@@ -153,13 +153,13 @@ func TestPublishedSchemas(t *testing.T) {
 	}
 	r := startRegistry(t)
 	schema := string(must(os.ReadFile(shareddata.Path(t, "avro/transfers_api-transfer.avsc")))) // a union of one record
-	d := must(NewDecoder(Avro, &EdgeMapping{Src: "id", Dst: "account_id", Weight: "amount_unscaled", Time: "transfer_TS"}, r.Registry))
+	d := must(NewDecoder(Avro, edges("id", "account_id", "amount_unscaled", "transfer_TS"), r.Registry))
 	checkUpdate(t, d, record(datum(r.add(schema), 0, "a", "b", 1250, 2, 99)), edge("a", "b", 1250, 99))
 }
 
 func TestFramingLooksAtTheHeaderFirst(t *testing.T) {
 	r := startRegistry(t)
-	d := must(NewDecoder(Avro, &EdgeMapping{Src: "s", Dst: "d"}, r.Registry))
+	d := must(NewDecoder(Avro, edges("s", "d", "", ""), r.Registry))
 	framing := r.add(recordOf("R", "zero", `"int"`, "s", `"string"`, "d", `"string"`))
 	stored, _ := r.fake.GetSchema("subject1001", 1)
 	guid, _ := new(big.Int).SetString(strings.ReplaceAll(stored.GUID, "-", ""), 16)
@@ -204,7 +204,7 @@ func doubling(levels int) string {
 
 func TestBadAvro(t *testing.T) {
 	r := startRegistry(t)
-	d := must(NewDecoder(Avro, &EdgeMapping{Src: "s", Dst: "d", Weight: "w", Time: "t"}, r.Registry))
+	d := must(NewDecoder(Avro, edges("s", "d", "w", "t"), r.Registry))
 	// with writes a good record, followed by one more field.
 	with := func(name, typ string, parts ...any) []byte {
 		return datum(r.addUnchecked(recordOf("R", "s", `"string"`, "d", `"string"`, "w", `"int"`, name, typ)), "a", "b", 1, datum(parts...))
@@ -239,7 +239,7 @@ func TestBadAvro(t *testing.T) {
 		{"null id", source(`["null","string"]`, 0), ReasonMissingField, `"s"`},
 		{"bytes id", source(`"bytes"`, "a"), ReasonWrongType, "raw bytes"},
 		{"record id", source(recordOf("P", "iban", `"string"`), "a"), ReasonWrongType, "an object"},
-		{"local time", with("t", logical("long", "local-timestamp-millis"), 5), ReasonWrongType, "no zone"},
+		{"local time", with("t", logical("long", "local-timestamp-millis"), 5), ReasonInvalidTime, "no zone"},
 		{"NaN", r.write(recordOf("R", "s", `"string"`, "d", `"string"`, "w", `"double"`), object{"s": "a", "d": "b", "w": math.NaN()}), ReasonInvalidNumber, "NaN"},
 		{"no record", datum(r.add(`"string"`), "a"), ReasonWrongType, "not a record"},
 		{"schema is no JSON", r.addUnchecked(`{`), ReasonInvalidSchema, "JSON"},
@@ -265,10 +265,11 @@ func FuzzAvroValue(f *testing.F) {
 	tagged["tags"], tagged["payee"] = object{"k": []any{nil, goavro.Union("int", 5)}}, goavro.Union("long", -5)
 	f.Add(must(codec.BinaryFromNative(nil, paymentDatum())))
 	f.Add(must(codec.BinaryFromNative(nil, tagged)))
-	l := must(newLayout(payment))
-	plan := compile(must(avro.Parse(paymentSchema)), l)
+	m := payment.Clone()
+	m.Edge.Time.Unit = "ms"
+	row, schema := must(NewDecoder(JSON, m, nil)).NewRow(), must(avro.Parse(paymentSchema))
 	f.Fuzz(func(t *testing.T, payload []byte) {
-		got, err := decodeAvro(payload, plan, l, 0)
+		got, err := row.ReadAvro(schema, payload, 0)
 		if err != nil && asRejection(t, err).Reason == ReasonInvalidAvro {
 			return // goavro would allocate what the bytes claim
 		}
@@ -283,7 +284,7 @@ func FuzzAvroValue(f *testing.F) {
 		if payee := branch(native, "payee"); payee != nil {
 			want.Dst = fmt.Sprint(payee)
 		}
-		if valid := want.Validate() == nil; valid != (err == nil) || (valid && fmt.Sprint(got) != fmt.Sprint(edge(want.Src, want.Dst, math.Abs(want.Weight), want.Time))) {
+		if valid := want.Validate() == nil && want.Time >= firstTime && want.Time <= lastTime; valid != (err == nil) || (valid && fmt.Sprint(got) != fmt.Sprint(edge(want.Src, want.Dst, math.Abs(want.Weight), want.Time))) {
 			t.Errorf("got %+v, %v; goavro reads %+v", got, err, want)
 		}
 	})
@@ -293,14 +294,14 @@ func FuzzAvroSchema(f *testing.F) {
 	f.Add(paymentSchema, must(must(goavro.NewCodec(paymentSchema)).BinaryFromNative(nil, paymentDatum())))
 	f.Add(updateSchema, datum(6, 0, 0, 0, 0, 0, 0, 0, 1, 1, 2, 0, 0, 0, 1, "a", 0, 0, 0, 0))
 	f.Add(doubling(3), []byte{})
-	layouts := []*layout{nativeLayout, must(newLayout(payment))}
+	rows := []*Row{must(NewDecoder(JSON, nil, nil)).NewRow(), must(NewDecoder(JSON, payment, nil)).NewRow()}
 	f.Fuzz(func(t *testing.T, schema string, payload []byte) {
 		root, err := avro.Parse(schema)
 		if err != nil {
 			return
 		}
-		for _, l := range layouts {
-			if u, err := decodeAvro(payload, compile(root, l), l, 0); err != nil {
+		for _, row := range rows {
+			if u, err := row.ReadAvro(root, payload, 0); err != nil {
 				asRejection(t, err)
 			} else if err := u.Validate(); err != nil {
 				t.Errorf("accepted %+v: %v", u, err)

@@ -4,45 +4,52 @@ import (
 	"bytes"
 	"errors"
 	"io"
-	"sync"
 
 	"github.com/go-json-experiment/json/jsontext"
-
-	"github.com/hopstream/hopstream/engine"
 )
 
 // A jsonWalker fills a draft from the fields that a layout names. The scanner
 // checks all the rest too: grammar, UTF-8, surrogate pairs and depth.
 type jsonWalker struct {
+	data    []byte
 	input   bytes.Buffer // the scanner reads a Buffer in place
 	scanner jsontext.Decoder
-	texts   []byte // what the drafts' values point to
 }
 
-var (
-	jsonWalkers = sync.Pool{New: func() any { return new(jsonWalker) }}
-	// Only a repeated field that is read is ambiguous, and fill sees those for free.
-	jsonOptions = jsontext.AllowDuplicateNames(true)
-)
+// Only a repeated field that is read is ambiguous, and fill sees those for free.
+var jsonOptions = jsontext.AllowDuplicateNames(true)
 
-func decodeJSON(data []byte, l *layout, fallbackTime int64) (engine.Update, error) {
-	if data[0] == magicID {
-		return engine.Update{}, reject(ReasonInvalidJSON,
-			"the value starts with 0x00, as for a schema registry; set the format to avro, or send plain JSON")
+// unframeJSON drops the schema id that a registry's JSON serializer puts first.
+func unframeJSON(data []byte) ([]byte, error) {
+	if len(data) == 0 || data[0] != magicID {
+		return data, nil
 	}
-	w := jsonWalkers.Get().(*jsonWalker)
-	defer jsonWalkers.Put(w)
-	w.input, w.texts = *bytes.NewBuffer(data), w.texts[:0]
+	payload := data[min(len(data), 1+idLength):]
+	if start := bytes.TrimLeft(payload, jsonSpace); len(start) == 0 || (start[0] != '{' && !jsontext.Value(start).IsValid()) {
+		return nil, reject(ReasonInvalidJSON, "it starts with 0x00 and a schema id, but no JSON follows; set the format to avro, or send JSON")
+	}
+	return payload, nil
+}
+
+const jsonSpace = " \t\r\n"
+
+func (w *jsonWalker) walk(data []byte, d *draft, root *pathNode) error {
+	w.data, w.input = data, *bytes.NewBuffer(data)
 	w.scanner.Reset(&w.input, jsonOptions)
+	if err := w.record(d, root, false); err != nil {
+		return jsonRejection(err)
+	}
+	if rest := data[w.scanner.InputOffset():]; len(bytes.TrimLeft(rest, jsonSpace)) > 0 {
+		return reject(ReasonInvalidJSON, "%s follows the object; send one object in each record", quote(rest))
+	}
+	return nil
+}
 
-	d := draft{layout: l}
-	if err := w.record(&d, false); err != nil {
-		return engine.Update{}, jsonRejection(err)
-	}
-	if rest := data[w.scanner.InputOffset():]; len(bytes.TrimLeft(rest, " \t\r\n")) > 0 {
-		return engine.Update{}, reject(ReasonInvalidJSON, "%s follows the object; send one object in each record", quote(rest))
-	}
-	return d.update(fallbackTime)
+// read returns the next value as a part of the data, where it outlasts the scanner's next step.
+func (w *jsonWalker) read() ([]byte, error) {
+	raw, err := w.scanner.ReadValue()
+	end := int(w.scanner.InputOffset())
+	return w.data[end-len(raw) : end], err
 }
 
 func jsonRejection(err error) error {
@@ -56,16 +63,27 @@ func jsonRejection(err error) error {
 	return reject(ReasonInvalidJSON, "the JSON ends too soon; %s", remedy)
 }
 
-// record reads the whole record, or one update of a txn.
-func (w *jsonWalker) record(d *draft, inTxn bool) error {
-	if w.scanner.PeekKind() == '{' {
-		return w.object(d, &d.layout.root, inTxn)
+// record reads a whole value or key, or one update of a txn.
+func (w *jsonWalker) record(d *draft, root *pathNode, inTxn bool) error {
+	if root.slot != noSlot || w.scanner.PeekKind() == '{' {
+		return w.value(d, root, inTxn)
 	}
-	raw, err := w.scanner.ReadValue()
+	raw, err := w.read()
 	if err != nil {
 		return err
 	}
-	return reject(ReasonWrongType, "%s is not an object; send each update as a JSON object", quote([]byte(raw)))
+	return reject(ReasonWrongType, "%s is not an object; send each record as a JSON object", quote(raw))
+}
+
+func (w *jsonWalker) value(d *draft, node *pathNode, inTxn bool) error {
+	switch {
+	case !node.isLeaf() && w.scanner.PeekKind() == '{':
+		return w.object(d, node, inTxn)
+	case node.slot != noSlot:
+		return w.fill(d, node.slot, inTxn)
+	}
+	_, err := w.scanner.ReadValue()
+	return err
 }
 
 func (w *jsonWalker) object(d *draft, node *pathNode, inTxn bool) error {
@@ -82,18 +100,16 @@ func (w *jsonWalker) object(d *draft, node *pathNode, inTxn bool) error {
 }
 
 func (w *jsonWalker) member(d *draft, parent *pathNode, inTxn bool) error {
-	raw, err := w.scanner.ReadValue()
+	raw, err := w.read()
 	if err != nil {
 		return err
 	}
-	name := w.unquote(raw)
+	name := unquote(raw)
 	switch node := findMember(parent, name); {
-	case node == nil && d.layout.native:
+	case node != nil:
+		return w.value(d, node, inTxn)
+	case d.layout.native:
 		return w.unknown(string(name))
-	case node != nil && node.isLeaf():
-		return w.fill(d, node.slot, inTxn)
-	case node != nil && w.scanner.PeekKind() == '{':
-		return w.object(d, node, inTxn)
 	}
 	_, err = w.scanner.ReadValue()
 	return err
@@ -126,45 +142,48 @@ func (w *jsonWalker) fill(d *draft, s slot, inTxn bool) error {
 	if v.kind != absentKind {
 		return reject(ReasonDuplicateField, "the field %q appears twice; send it once", d.layout.paths[s])
 	}
-	if s == updatesSlot && w.scanner.PeekKind() == '[' {
+	if d.layout.native && s == updatesSlot && w.scanner.PeekKind() == '[' {
 		v.kind = listKind
 		return w.txn(d, inTxn)
 	}
-	raw, err := w.scanner.ReadValue()
-	if err != nil {
-		return err
+	raw, err := w.read()
+	if err == nil {
+		v.setJSON(raw)
 	}
-	switch raw.Kind() {
+	return err
+}
+
+// setJSON takes a valid JSON value.
+func (v *value) setJSON(raw []byte) {
+	switch v.text = raw; raw[0] {
 	case '"':
-		v.kind, v.text = textKind, w.keep(w.unquote(raw))
-	case '0':
-		v.kind, v.text = literalKind, w.keep(raw)
+		v.kind, v.text = textKind, unquote(raw)
 	case 'n':
-		v.kind = nullKind
+		v.kind, v.text = nullKind, nil
 	case '[':
 		v.kind = listKind
 	case '{':
 		v.kind = objectKind
-	default:
+	case 't', 'f':
 		v.kind = booleanKind
+	default:
+		v.kind = literalKind
 	}
-	return nil
 }
 
 func (w *jsonWalker) txn(d *draft, inTxn bool) error {
 	if _, err := w.scanner.ReadToken(); err != nil {
 		return err
 	}
-	var inner draft // outside the loop, to be allocated once
 	for w.scanner.PeekKind() != ']' {
 		if inTxn {
 			return errNestedTxn()
 		}
-		inner = draft{layout: d.layout}
-		if err := w.record(&inner, true); err != nil {
+		inner := d.nextInner()
+		if err := w.record(inner, d.layout.jsonValue, true); err != nil {
 			return err
 		}
-		if err := d.add(&inner); err != nil {
+		if err := d.add(inner); err != nil {
 			return err
 		}
 	}
@@ -172,19 +191,11 @@ func (w *jsonWalker) txn(d *draft, inTxn bool) error {
 	return err
 }
 
-// unquote returns the text of a string, which lasts until the next read.
-func (w *jsonWalker) unquote(raw []byte) []byte {
+// unquote returns the text of a valid JSON string.
+func unquote(raw []byte) []byte {
 	if bytes.IndexByte(raw, '\\') < 0 {
 		return raw[1 : len(raw)-1]
 	}
-	start := len(w.texts)
-	w.texts, _ = jsontext.AppendUnquote(w.texts, raw) // the scanner has checked it
-	return w.texts[start:]
-}
-
-// keep copies text out of the scanner.
-func (w *jsonWalker) keep(text []byte) []byte {
-	start := len(w.texts)
-	w.texts = append(w.texts, text...)
-	return w.texts[start:]
+	text, _ := jsontext.AppendUnquote(nil, raw)
+	return text
 }

@@ -50,7 +50,7 @@ func TestJSONMapping(t *testing.T) {
 	} {
 		checkUpdate(t, d, record(value), want)
 	}
-	checkUpdate(t, must(NewDecoder(JSON, &EdgeMapping{Src: "s", Dst: "d"}, nil)), record(`{"s":"a","d":"b","weight":5,"time":5}`), edge("a", "b", 1, kafkaTime))
+	checkUpdate(t, must(NewDecoder(JSON, edges("s", "d", "", ""), nil)), record(`{"s":"a","d":"b","weight":5,"time":5}`), edge("a", "b", 1, kafkaTime))
 
 	u := must(d.Decode(t.Context(), record(`{"payer.iban":"a","payee":"b","amount":-0.0}`)))
 	if math.Signbit(u.Weight) {
@@ -63,14 +63,14 @@ func TestTimes(t *testing.T) {
 	const noon = 1_709_553_600_000
 	for at, want := range map[string]int64{
 		`1709553600000`: noon, `"1709553600000"`: noon, `1.7095536e12`: noon,
-		`1488775107`: 1488775107, `1`: 1, `0`: 0, `-5`: -5, `1289241911.72836`: 1289241911, `""`: kafkaTime,
+		`1488775107`: 1488775107000, `1`: 1, `0`: 0, `-5`: -5, `1289241911.72836`: 1289241911728, `""`: kafkaTime,
 		`"2024-03-04T12:00:00Z"`: noon, `"2024-03-04t12:00:00z"`: noon, `"2024-03-04T13:00:00.0079+01:00"`: noon + 7,
 		`"2024-03-04T13:00:00+0100"`: noon, `"2024-03-04 07:00:00-05"`: noon,
 	} {
 		checkUpdate(t, d, record(`{"payer.iban":"a","payee":"b","amount":1,"at":`+at+`}`), edge("a", "b", 1, want))
 	}
-	for _, at := range []string{`"2024-03-04 12:00:00"`, `"2024-03-04"`, `"03/04/2024"`, `"2024-13-01T00:00:00Z"`, `1e30`, `"NaN"`} {
-		checkRejection(t, d, record(`{"payer.iban":"a","payee":"b","amount":1,"at":`+at+`}`), ReasonInvalidTime, "RFC 3339")
+	for _, at := range []string{`"2024-03-04 12:00:00"`, `"03/04/2024"`, `"2024-13-01T00:00:00Z"`, `1e30`, `"NaN"`} {
+		checkRejection(t, d, record(`{"payer.iban":"a","payee":"b","amount":1,"at":`+at+`}`), ReasonInvalidTime, "in the mapping")
 	}
 }
 
@@ -179,7 +179,7 @@ func FuzzJSON(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	native := must(NewDecoder(JSON, nil, nil))
-	mapped := must(NewDecoder(JSON, &EdgeMapping{Src: "payer.iban", Dst: "payee", Weight: "amount"}, nil))
+	mapped := must(NewDecoder(JSON, edges("payer.iban", "payee", "amount", ""), nil))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if u, err := native.Decode(t.Context(), record(data)); err != nil {
 			asRejection(t, err)

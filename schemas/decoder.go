@@ -3,32 +3,48 @@ package schemas
 import (
 	"context"
 	"errors"
+	"sync"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/mapping"
 )
 
 // A Decoder turns the records of one input into updates. It is safe for
 // concurrent use.
 type Decoder struct {
-	format   Format
-	layout   *layout
-	registry *Registry
-	plans    cache[*step]
+	format    Format
+	keyFormat mapping.KeyFormat
+	layout    *layout
+	registry  *Registry
+	horizon   horizon
+	rows      sync.Pool
+
+	valuePlans, keyPlans, tombstonePlans cache[*plan]
 }
 
-// NewDecoder returns a decoder of mapped edges, or of native updates if edge is
+// NewDecoder returns a decoder of mapped records, or of native updates if m is
 // nil. For JSON, registry may be nil.
-func NewDecoder(format Format, edge *EdgeMapping, registry *Registry) (*Decoder, error) {
-	if err := format.check(registry); err != nil {
-		return nil, err
-	}
-	l, err := newLayout(edge)
+func NewDecoder(format Format, m *mapping.Mapping, registry *Registry) (*Decoder, error) {
+	l, err := checkedLayout(format, m, registry)
 	if err != nil {
 		return nil, err
 	}
-	return &Decoder{format: format, layout: l, registry: registry}, nil
+	d := &Decoder{format: format, keyFormat: l.keyFormat(format), layout: l, registry: registry, horizon: horizon{skew: l.Clock.MaxSkew}}
+	d.rows.New = func() any { return d.NewRow() }
+	return d, nil
+}
+
+func checkedLayout(format Format, m *mapping.Mapping, registry *Registry) (*layout, error) {
+	if err := format.check(registry); err != nil {
+		return nil, err
+	}
+	l, err := newLayout(m)
+	if err == nil && l.keyFormat(format) == mapping.AvroKey {
+		err = Avro.check(registry)
+	}
+	return l, err
 }
 
 // Decode returns a valid update, which shares no memory with the record. If the
@@ -52,24 +68,49 @@ func (d *Decoder) NewBatch() Batch { return Batch{decoder: d} }
 
 // Decode is Decoder.Decode, but asks only once for a schema that is unknown.
 func (b *Batch) Decode(ctx context.Context, r *kgo.Record) (engine.Update, error) {
+	if size := max(len(r.Value), len(r.Key)); size > MaxRecordBytes {
+		return engine.Update{}, reject(ReasonTooLarge, "the value or the key has %d bytes; keep it within %d", size, MaxRecordBytes)
+	}
+	row := b.decoder.rows.Get().(*Row)
+	defer b.decoder.rows.Put(row)
+	row.reset()
+	if r.Value == nil {
+		return b.tombstone(ctx, r, row)
+	}
+	if err := b.fillValue(ctx, r, row); err != nil {
+		return engine.Update{}, err
+	}
+	if row.isTombstone() {
+		return b.tombstone(ctx, r, row)
+	}
+	if l := b.decoder.layout; l.key != nil {
+		if err := b.fillKey(ctx, r, row, keyTrees{l.key, l.jsonKey, &b.decoder.keyPlans, &row.keyTypes}); err != nil {
+			return engine.Update{}, err
+		}
+	}
+	return row.update(timestamp(r))
+}
+
+func (b *Batch) fillValue(ctx context.Context, r *kgo.Record, row *Row) error {
 	d := b.decoder
 	switch {
+	case d.layout.value == nil: // the key says it all
+		return nil
 	case len(r.Value) == 0:
-		return engine.Update{}, reject(ReasonEmpty, "the record is a tombstone, or its value is empty; to delete, send a del_edge or del_vertex update")
-	case len(r.Value) > MaxRecordBytes:
-		return engine.Update{}, reject(ReasonTooLarge, "the value has %d bytes; keep it within %d", len(r.Value), MaxRecordBytes)
+		return errEmpty()
 	case d.format == JSON:
-		return decodeJSON(r.Value, d.layout, timestamp(r))
+		return row.fillValueFromJSON(r.Value)
 	}
 	ref, payload, err := unframe(r)
 	if err != nil {
-		return engine.Update{}, err
+		return err
 	}
-	plan, err := b.plan(ctx, ref)
+	p, err := b.plan(ctx, ref, d.layout.value, &d.valuePlans)
 	if err != nil {
-		return engine.Update{}, err
+		return err
 	}
-	return decodeAvro(payload, plan, d.layout, timestamp(r))
+	row.avroType = p.typ
+	return row.draft.fillFromAvro(payload, p)
 }
 
 func timestamp(r *kgo.Record) int64 {
@@ -79,15 +120,14 @@ func timestamp(r *kgo.Record) int64 {
 	return r.Timestamp.UnixMilli()
 }
 
-func (b *Batch) plan(ctx context.Context, ref schemaRef) (*step, error) {
-	d := b.decoder
-	if plan, ok := d.plans.get(ref); ok {
-		return plan, nil
+func (b *Batch) plan(ctx context.Context, ref schemaRef, root *pathNode, plans *cache[*plan]) (*plan, error) {
+	if p, ok := plans.get(ref); ok {
+		return p, nil
 	}
 	if err := b.unknown[ref]; err != nil {
 		return nil, err
 	}
-	schema, err := d.registry.schema(ctx, ref)
+	schema, err := b.decoder.registry.schema(ctx, ref)
 	if why, ok := errors.AsType[*Rejection](err); ok && why.Reason == ReasonUnknownSchema {
 		if b.unknown == nil {
 			b.unknown = map[schemaRef]error{}
@@ -97,30 +137,7 @@ func (b *Batch) plan(ctx context.Context, ref schemaRef) (*step, error) {
 	if err != nil {
 		return nil, err
 	}
-	plan := compile(schema.root, d.layout)
-	d.plans.put(ref, schema, plan)
-	return plan, nil
-}
-
-// A Row is an update as a table holds it: every cell is text, and an empty cell
-// has no value.
-type Row struct{ Op, Src, Dst, Weight, Vertex, Set, Score, Time []byte }
-
-// DecodeRow is Decode for a row, whose columns the caller has already picked by
-// the decoder's mapping. A row with no time gets fallbackTime.
-func (d *Decoder) DecodeRow(row *Row, fallbackTime int64) (engine.Update, error) {
-	from := draft{layout: d.layout}
-	for s, cell := range [...][]byte{
-		opSlot: row.Op, srcSlot: row.Src, dstSlot: row.Dst, weightSlot: row.Weight,
-		vertexSlot: row.Vertex, setSlot: row.Set, scoreSlot: row.Score, timeSlot: row.Time,
-	} {
-		from.values[s] = value{kind: nullKind}
-		if len(cell) > 0 {
-			from.values[s] = value{kind: textKind, text: cell}
-		}
-	}
-	if string(row.Op) == engine.Txn.String() {
-		return engine.Update{}, reject(ReasonInvalidOp, "a row cannot hold a txn; write it in a file of JSON lines")
-	}
-	return from.update(fallbackTime)
+	p := compile(schema.root, root, b.decoder.layout.native)
+	plans.put(ref, schema, p)
+	return p, nil
 }

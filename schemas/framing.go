@@ -43,22 +43,29 @@ func formatUUID(b []byte) string {
 	return fmt.Sprintf("%x-%x-%x-%x-%x", b[:4], b[4:6], b[6:8], b[8:10], b[10:])
 }
 
-// unframe looks at the header first: a bare payload may well start with a zero.
+// headerKeySchemaID is to a key what HeaderSchemaID is to a value.
+const headerKeySchemaID = "__key_schema_id"
+
 func unframe(r *kgo.Record) (ref schemaRef, payload []byte, err error) {
-	for i := len(r.Headers) - 1; i >= 0; i-- {
-		if header := &r.Headers[i]; header.Key == HeaderSchemaID {
-			ref, err = parseSchemaHeader(header.Value)
-			return ref, r.Value, err
-		}
-	}
-	return unframePrefix(r.Value)
+	return unframeBy(r.Headers, HeaderSchemaID, r.Value)
 }
 
-func parseSchemaHeader(header []byte) (ref schemaRef, err error) {
+// unframeBy looks at the header first: a bare payload may well start with a zero.
+func unframeBy(headers []kgo.RecordHeader, name string, data []byte) (ref schemaRef, payload []byte, err error) {
+	for i := len(headers) - 1; i >= 0; i-- {
+		if header := &headers[i]; header.Key == name {
+			ref, err = parseSchemaHeader(name, header.Value)
+			return ref, data, err
+		}
+	}
+	return unframePrefix(data)
+}
+
+func parseSchemaHeader(name string, header []byte) (ref schemaRef, err error) {
 	byID := len(header) == 1+idLength && header[0] == magicID
 	byGUID := len(header) == 1+guidLength && header[0] == magicGUID
 	if !byID && !byGUID {
-		return ref, reject(ReasonInvalidFraming, "the header %s holds no schema id; write 0x01 and a 16-byte GUID, or drop it", HeaderSchemaID)
+		return ref, reject(ReasonInvalidFraming, "the header %s holds no schema id; write 0x01 and a 16-byte GUID, or drop it", name)
 	}
 	copy(ref[:], header)
 	return ref, nil

@@ -21,11 +21,12 @@ import (
 	"github.com/twmb/franz-go/pkg/sr/srfake"
 
 	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/mapping"
 )
 
 const kafkaTime = 1_700_000_000_123
 
-var payment = &EdgeMapping{Src: "payer.iban", Dst: "payee", Weight: "amount", Time: "at"}
+var payment = edges("payer.iban", "payee", "amount", "at")
 
 func must[T any](v T, err error) T {
 	if err != nil {
@@ -145,4 +146,8 @@ func checkRejection(tb testing.TB, d *Decoder, r *kgo.Record, reason, inMessage 
 	if allocated := after.TotalAlloc - before.TotalAlloc; allocated > 128<<20+32*uint64(len(r.Value)) {
 		tb.Errorf("rejecting %d bytes allocated %d", len(r.Value), allocated)
 	}
+}
+
+func edges(src, dst, weight, time string) *mapping.Mapping {
+	return new(mapping.Edges(src, dst, weight, time))
 }

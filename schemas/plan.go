@@ -2,13 +2,14 @@ package schemas
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/hopstream/hopstream/internal/avro"
 )
 
-// A step says what to do with one value of a writer's schema. The step for the
-// whole record is the plan: names are matched once, not for every record.
+// A step says what to do with one value of a writer's schema. Names are
+// matched once, when the steps are made, and not for every record.
 type step struct {
 	action action
 	typ    *avro.Type
@@ -32,7 +33,8 @@ const (
 // A compiler makes one step for each pair of a type and a place. That ends on a
 // recursive schema, and stays small on one that names a type many times.
 type compiler struct {
-	layout *layout
+	root   *pathNode
+	native bool
 	steps  map[place]*step
 }
 
@@ -41,9 +43,15 @@ type place struct {
 	node *pathNode
 }
 
-func compile(root *avro.Type, l *layout) *step {
-	c := compiler{layout: l, steps: map[place]*step{}}
-	return c.step(root, &l.root)
+// A plan is how to read the data of one writer's schema.
+type plan struct {
+	first *step
+	typ   *avro.Type
+}
+
+func compile(t *avro.Type, root *pathNode, native bool) *plan {
+	c := compiler{root: root, native: native, steps: map[place]*step{}}
+	return &plan{c.step(t, root), t}
 }
 
 func (c *compiler) step(t *avro.Type, node *pathNode) *step {
@@ -58,31 +66,43 @@ func (c *compiler) step(t *avro.Type, node *pathNode) *step {
 		for _, branch := range t.Branches {
 			s.next = append(s.next, c.step(branch, node))
 		}
-	case node.slot == updatesSlot && t.Kind == avro.Array:
-		s.action, s.next = listUpdates, []*step{c.step(t.Items, &c.layout.root)}
-	case node.isLeaf():
+	case c.native && node.slot == updatesSlot && t.Kind == avro.Array:
+		s.action, s.next = listUpdates, []*step{c.step(t.Items, c.root)}
+	case t.Kind == avro.Record && !node.isLeaf():
+		s.action, s.next = enter, c.fields(t, node)
+	case node.slot != noSlot:
 		s.action = fill
-	case t.Kind == avro.Record:
-		s.action = enter
-		for _, field := range t.Fields {
-			s.next = append(s.next, c.field(field, node))
-		}
-	case node == &c.layout.root:
+	case node == c.root:
 		s.action = refuseRecord
 	}
 	return s
 }
 
-func (c *compiler) field(field avro.Field, parent *pathNode) *step {
+func (c *compiler) fields(record *avro.Type, parent *pathNode) []*step {
+	steps := make([]*step, len(record.Fields))
 	for _, node := range parent.children {
-		if node.avroName == field.Name {
-			return c.step(field.Type, node)
+		if i := findField(record, node.avroName); i >= 0 && steps[i] == nil {
+			steps[i] = c.step(record.Fields[i].Type, node)
 		}
 	}
-	if c.layout.native {
-		return refuseUnlessNull(field.Name, field.Type)
+	for i, field := range record.Fields {
+		switch {
+		case steps[i] != nil:
+		case c.native:
+			steps[i] = refuseUnlessNull(field.Name, field.Type)
+		default:
+			steps[i] = &step{action: skip, typ: field.Type}
+		}
 	}
-	return &step{action: skip, typ: field.Type}
+	return steps
+}
+
+// findField also finds a field that was renamed, if it keeps its old name as an alias.
+func findField(record *avro.Type, name string) int {
+	if i := slices.IndexFunc(record.Fields, func(f avro.Field) bool { return f.Name == name }); i >= 0 {
+		return i
+	}
+	return slices.IndexFunc(record.Fields, func(f avro.Field) bool { return slices.Contains(f.Aliases, name) })
 }
 
 func refuseUnlessNull(name string, t *avro.Type) *step {

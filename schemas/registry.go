@@ -2,6 +2,7 @@ package schemas
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"io"
@@ -33,29 +34,49 @@ type Registry struct {
 
 // A writerSchema is what the registry holds under an id.
 type writerSchema struct {
-	text     string
-	root     *avro.Type
-	unusable error // a Rejection, for every record that names the schema
+	text       string
+	referenced int // the bytes of the schemas that it refers to
+	root       *avro.Type
+	unusable   error // a Rejection, for every record that names the schema
+}
+
+// A RegistryOption changes how a Registry makes its requests.
+type RegistryOption func(*boundedTransport)
+
+// WithTransport sends the requests through a transport of your own, which may
+// add a token or trust a private authority.
+func WithTransport(transport http.RoundTripper) RegistryOption {
+	return func(t *boundedTransport) { t.inner = transport }
 }
 
 // NewRegistry returns a client without contacting the registry. A user and
 // password in the URL are sent as basic authentication, and appear in no error.
-func NewRegistry(rawURL string) (*Registry, error) {
+func NewRegistry(rawURL string, options ...RegistryOption) (*Registry, error) {
 	u, err := url.Parse(rawURL)
 	if err != nil || !isRegistryURL(u) {
 		return nil, errors.New("the registry's URL is not valid; write it like http://localhost:8081, and percent-encode a password in it")
 	}
-	options := []sr.ClientOpt{
-		sr.UserAgent("hopstream"),
-		sr.HTTPClient(&http.Client{Timeout: registryTimeout, Transport: boundedTransport{}}),
+	transport := boundedTransport{http.DefaultTransport}
+	for _, option := range options {
+		option(&transport)
 	}
+	all := []sr.ClientOpt{sr.UserAgent("hopstream"), sr.HTTPClient(&http.Client{Timeout: registryTimeout, Transport: transport})}
 	if u.User != nil {
 		password, _ := u.User.Password()
-		options = append(options, sr.BasicAuth(u.User.Username(), password))
+		all = append(all, sr.BasicAuth(u.User.Username(), password))
 		u.User = nil
 	}
-	client, err := sr.NewClient(append(options, sr.URLs(u.String()))...)
+	client, err := sr.NewClient(append(all, sr.URLs(u.String()))...)
 	return &Registry{client: client, address: u.String()}, err
+}
+
+// Ping reports whether a registry answers at the URL, and lets this client in.
+func (r *Registry) Ping(ctx context.Context) error {
+	_, err := r.client.Subjects(sr.WithParams(ctx, sr.SubjectPrefix("hopstream")))
+	if err != nil {
+		return r.trouble("list subjects", err)
+	}
+	return nil
 }
 
 // isRegistryURL refuses what a password with a bare '/', '?' or '#' parses to:
@@ -66,10 +87,10 @@ func isRegistryURL(u *url.URL) bool {
 }
 
 // boundedTransport limits responses, which the sr client reads whole.
-type boundedTransport struct{}
+type boundedTransport struct{ inner http.RoundTripper }
 
-func (boundedTransport) RoundTrip(request *http.Request) (*http.Response, error) {
-	response, err := http.DefaultTransport.RoundTrip(request)
+func (t boundedTransport) RoundTrip(request *http.Request) (*http.Response, error) {
+	response, err := t.inner.RoundTrip(request)
 	if err != nil {
 		return nil, err
 	}
@@ -114,6 +135,13 @@ func (r *Registry) fetch(ctx context.Context, ref schemaRef) (*writerSchema, err
 		return nil, errUnknownSchema(ref)
 	}
 	schema, err := r.request(ctx, ref)
+	references := referenceList{client: r.client}
+	if err == nil && schema.Type == sr.TypeAvro {
+		err = references.fetch(ctx, schema.References)
+	}
+	if broken, ok := errors.AsType[brokenReferenceError](err); ok {
+		return unusableSchema(ref, broken), nil
+	}
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		return unusableSchema(ref, fmt.Errorf("it is over %d bytes", avro.MaxSchemaBytes)), nil
 	}
@@ -125,7 +153,7 @@ func (r *Registry) fetch(ctx context.Context, ref schemaRef) (*writerSchema, err
 	case schema.Schema == "":
 		return nil, r.trouble("fetch schema "+ref.String(), errors.New("the answer holds no schema"))
 	}
-	return parseWriterSchema(ref, schema), nil
+	return parseWriterSchema(ref, schema, references.texts), nil
 }
 
 func (r *Registry) request(ctx context.Context, ref schemaRef) (sr.Schema, error) {
@@ -154,20 +182,20 @@ func (r *Registry) predatesGUIDs(ctx context.Context, err error) bool {
 	return isSchemaNotFound(err)
 }
 
-func parseWriterSchema(ref schemaRef, schema sr.Schema) *writerSchema {
+func parseWriterSchema(ref schemaRef, schema sr.Schema, references []string) *writerSchema {
 	if schema.Type != sr.TypeAvro {
 		return unusableSchema(ref, fmt.Errorf("its type is %v", schema.Type))
 	}
-	root, err := avro.Parse(schema.Schema)
+	root, err := avro.Parse(schema.Schema, references...)
 	if err != nil {
 		return unusableSchema(ref, err)
 	}
-	return &writerSchema{text: schema.Schema, root: root}
+	return &writerSchema{text: schema.Schema, referenced: len(strings.Join(references, "")), root: root}
 }
 
 func unusableSchema(ref schemaRef, cause error) *writerSchema {
 	return &writerSchema{unusable: reject(ReasonInvalidSchema,
-		"schema %v cannot be used: %v; write records with a valid Avro schema that has no references", ref, cause)}
+		"schema %v cannot be used: %v; write records with a valid Avro schema", ref, cause)}
 }
 
 func errUnknownSchema(ref schemaRef) error {
@@ -176,11 +204,14 @@ func errUnknownSchema(ref schemaRef) error {
 
 func (r *Registry) trouble(action string, err error) error {
 	remedy := "check that it is up, and schema_registry.url"
+	if _, untrusted := errors.AsType[*tls.CertificateVerificationError](err); untrusted {
+		remedy = "check the host in schema_registry.url, or name its authority under schema_registry.tls.ca_file"
+	}
 	if response, ok := errors.AsType[*sr.ResponseError](err); ok {
 		err = fmt.Errorf("HTTP %d: %s", response.StatusCode, printable.Line(response.Error(), maxMessageBytes/4))
 		switch response.StatusCode {
 		case http.StatusUnauthorized, http.StatusForbidden:
-			remedy = "check the user and password under schema_registry, and their rights"
+			remedy = "check the username and password, or the token, under schema_registry, and their rights"
 		case http.StatusConflict:
 			remedy = "the subject holds an incompatible schema: set its compatibility to NONE, or use another topic"
 		}

@@ -1,6 +1,7 @@
 package schemas
 
 import (
+	"errors"
 	"fmt"
 	"strconv"
 
@@ -37,6 +38,8 @@ const (
 	ReasonInvalidID      = "invalid_id"
 	ReasonInvalidNumber  = "invalid_number"
 	ReasonInvalidTime    = "invalid_time"
+	ReasonFutureTime     = "future_time"
+	ReasonInvalidKey     = "invalid_key"
 )
 
 const (
@@ -46,6 +49,14 @@ const (
 
 func reject(reason, format string, args ...any) error {
 	return &Rejection{Reason: reason, Message: printable.Line(fmt.Sprintf(format, args...), maxMessageBytes)}
+}
+
+// within says which part of a record a Rejection is about.
+func within(part string, err error) error {
+	if rejection, ok := errors.AsType[*Rejection](err); ok {
+		return reject(rejection.Reason, "%s: %s", part, rejection.Message)
+	}
+	return err
 }
 
 // quote shows the start of a user's text in a message.

@@ -2,65 +2,65 @@ package schemas
 
 import (
 	"context"
-	"encoding/json"
-	"fmt"
 	"strconv"
 
 	"github.com/linkedin/goavro/v2"
 
 	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/mapping"
 )
 
 // An UpdateEncoder writes updates as records of an input, such that the
 // input's Decoder gives them back. It is safe for concurrent use.
 type UpdateEncoder struct {
-	layout  *layout
-	codec   *goavro.Codec // nil for JSON
+	layout *layout
+	format Format
+	value  writer
+	key    *writer // nil unless the mapping reads the key
+}
+
+// A writer writes keys or values.
+type writer struct {
+	root    *pathNode
+	format  Format        // empty for plain text
+	connect bool          // JSON goes in Connect's envelope
+	codec   *goavro.Codec // for Avro
+	name    string        // of the Avro record
 	framing []byte
 }
 
-// NewUpdateEncoder returns an encoder of mapped edges, or of native updates if
-// edge is nil. For JSON, registry may be nil. For Avro it registers update.avsc
+// NewUpdateEncoder returns an encoder of mapped records, or of native updates if
+// m is nil. For JSON, registry may be nil. For Avro it registers update.avsc
 // under the subject "<topic>-value", or else a schema of just the mapped fields
-// under "<topic>-hopstream.v1.Edge", which leaves the user's own subject alone.
-func NewUpdateEncoder(ctx context.Context, format Format, edge *EdgeMapping, registry *Registry, topic string) (*UpdateEncoder, error) {
-	if err := format.check(registry); err != nil {
-		return nil, err
-	}
-	l, err := newLayout(edge)
+// under "<topic>-hopstream.v1.Row", which leaves the user's own subject alone.
+func NewUpdateEncoder(ctx context.Context, format Format, m *mapping.Mapping, registry *Registry, topic string) (*UpdateEncoder, error) {
+	l, err := checkedLayout(format, m, registry)
 	if err != nil {
 		return nil, err
 	}
-	e := &UpdateEncoder{layout: l}
-	if format == JSON {
-		return e, nil
+	e := &UpdateEncoder{layout: l, format: format, value: writer{root: l.value, name: rowRecordName, format: format, connect: l.Envelope == mapping.Connect}}
+	if l.native {
+		return e, e.value.register(ctx, registry, topic+"-value", updateSchema)
 	}
-	subject, schema := topic+"-value", updateSchema
-	if !l.native {
-		subject, schema = topic+"-"+edgeRecordName, edgeSchema(l)
-	}
-	if e.codec, err = goavro.NewCodec(schema); err != nil {
-		return nil, fmt.Errorf("the mapping of %s gives no Avro schema: %w; map fields whose names differ in a letter or digit", topic, err)
-	}
-	if e.framing, err = registry.register(ctx, subject, schema); err != nil {
-		return nil, err
-	}
-	return e, nil
+	return e, e.prepareMapped(ctx, registry, topic)
 }
 
-// Encode appends an update's value to buf. With a mapping the update must be an
-// InsEdge, and only the mapped fields are written.
+// Encode appends an update's value to buf. A mapping's fields are made up to
+// give that edge or mark, as far as the mapping can give it. See also EncodeKey.
 func (e *UpdateEncoder) Encode(buf []byte, u *engine.Update) ([]byte, error) {
-	if err := u.Validate(); err != nil {
+	switch err := u.Validate(); {
+	case err != nil:
 		return buf, err
+	case !e.layout.native:
+		cells, err := e.layout.cellsFor(u)
+		if err != nil {
+			return buf, err
+		}
+		return e.value.append(buf, cells)
+	case e.value.codec == nil:
+		return appendJSONUpdate(buf, u), nil
 	}
-	if !e.layout.native && u.Op != engine.InsEdge {
-		return buf, fmt.Errorf("an edge mapping cannot carry %v; send it to an input of native updates", u.Op)
-	}
-	if e.codec == nil {
-		return appendJSONUpdate(buf, &e.layout.root, u), nil
-	}
-	return e.codec.BinaryFromNative(append(buf, e.framing...), e.avroRecord(&e.layout.root, u))
+	return e.value.codec.BinaryFromNative(append(buf, e.value.framing...), avroUpdate(u))
 }
 
 // carries reports whether an op reads a slot.
@@ -103,18 +103,12 @@ func slotValue(u *engine.Update, s slot) any {
 	return u.Updates
 }
 
-func appendJSONUpdate(buf []byte, parent *pathNode, u *engine.Update) []byte {
+func appendJSONUpdate(buf []byte, u *engine.Update) []byte {
 	separator := byte('{')
-	for _, node := range parent.children {
-		if node.isLeaf() && !carries(u.Op, node.slot) {
-			continue
-		}
-		buf = append(appendJSONString(append(buf, separator), node.name), ':')
-		separator = ','
-		if node.isLeaf() {
-			buf = appendJSONField(buf, slotValue(u, node.slot))
-		} else {
-			buf = appendJSONUpdate(buf, node, u)
+	for s := range slots {
+		if carries(u.Op, s) {
+			buf = append(appendJSONString(append(buf, separator), slotNames[s]), ':')
+			buf, separator = appendJSONField(buf, slotValue(u, s)), ','
 		}
 	}
 	return append(buf, '}')
@@ -128,68 +122,38 @@ func appendJSONField(buf []byte, field any) []byte {
 		return appendJSONNumber(buf, field)
 	case int64:
 		return strconv.AppendInt(buf, field, 10)
-	}
-	buf = append(buf, '[')
-	updates := field.([]engine.Update)
-	for i := range updates {
-		if i > 0 {
-			buf = append(buf, ',')
+	case []engine.Update:
+		buf = append(buf, '[')
+		for i := range field {
+			if i > 0 {
+				buf = append(buf, ',')
+			}
+			buf = appendJSONUpdate(buf, &field[i])
 		}
-		buf = appendJSONUpdate(buf, &nativeLayout.root, &updates[i])
+		return append(buf, ']')
 	}
-	return append(buf, ']')
+	return append(buf, "null"...)
 }
 
 // avroBranches names each slot's branch of its union in update.avsc.
 var avroBranches = [slots]string{
 	srcSlot: "string", dstSlot: "string", weightSlot: "double", vertexSlot: "string",
-	setSlot: "string", scoreSlot: "double", timeSlot: "long.timestamp-millis", updatesSlot: "array",
+	setSlot: "string", scoreSlot: "double", timeSlot: "long.timestamp-millis",
 }
 
-func (e *UpdateEncoder) avroRecord(parent *pathNode, u *engine.Update) map[string]any {
-	record := make(map[string]any, len(parent.children))
-	for _, node := range parent.children {
-		if !node.isLeaf() {
-			record[node.avroName] = e.avroRecord(node, u)
-		} else if carries(u.Op, node.slot) {
-			record[node.avroName] = e.avroField(node.slot, u)
+func avroUpdate(u *engine.Update) map[string]any {
+	record := map[string]any{slotNames[opSlot]: u.Op.String()}
+	for s := srcSlot; s < updatesSlot; s++ {
+		if carries(u.Op, s) {
+			record[slotNames[s]] = goavro.Union(avroBranches[s], slotValue(u, s))
 		}
 	}
-	return record
-}
-
-func (e *UpdateEncoder) avroField(s slot, u *engine.Update) any {
-	field := slotValue(u, s)
-	if s == updatesSlot {
+	if u.Op == engine.Txn {
 		items := make([]any, len(u.Updates))
 		for i := range items {
-			items[i] = e.avroRecord(&e.layout.root, &u.Updates[i])
+			items[i] = avroUpdate(&u.Updates[i])
 		}
-		field = items
+		record[slotNames[updatesSlot]] = goavro.Union("array", items)
 	}
-	if !e.layout.native || s == opSlot {
-		return field
-	}
-	return goavro.Union(avroBranches[s], field)
-}
-
-const edgeRecordName = "hopstream.v1.Edge"
-
-func edgeSchema(l *layout) string {
-	text, _ := json.Marshal(avroType(&l.root, edgeRecordName)) // maps and strings always marshal
-	return string(text)
-}
-
-func avroType(node *pathNode, recordName string) any {
-	switch {
-	case node.slot == timeSlot:
-		return map[string]any{"type": "long", "logicalType": "timestamp-millis"}
-	case node.isLeaf():
-		return avroBranches[node.slot]
-	}
-	var fields []any
-	for i, child := range node.children {
-		fields = append(fields, map[string]any{"name": child.avroName, "type": avroType(child, fmt.Sprintf("%s_%d", recordName, i+1))})
-	}
-	return map[string]any{"type": "record", "name": recordName, "fields": fields}
+	return record
 }

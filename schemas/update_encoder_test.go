@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/mapping"
 )
 
 func randomUpdate(rng *rand.Rand, op engine.Op) engine.Update {
@@ -34,16 +35,16 @@ func randomUpdate(rng *rand.Rand, op engine.Op) engine.Update {
 func TestDecoderGivesBackWhatWasEncoded(t *testing.T) {
 	r := startRegistry(t)
 	rng := rand.New(rand.NewPCG(5, 6))
-	for _, mapping := range []*EdgeMapping{
+	for _, m := range []*mapping.Mapping{
 		nil, payment,
-		{Src: "1", Dst: "2", Weight: "3", Time: "4"},
-		{Src: "a.b.From Address", Dst: "a.c.b", Weight: "a.b.сумма", Time: "No."},
+		edges("1", "2", "3", "4"),
+		edges("a.b.From Address", "a.c.b", "a.b.сумма", "No."),
 	} {
 		for _, format := range []Format{JSON, Avro} {
-			e, d := must(NewUpdateEncoder(t.Context(), format, mapping, r.Registry, "t")), must(NewDecoder(format, mapping, r.Registry))
+			e, d := must(NewUpdateEncoder(t.Context(), format, m, r.Registry, "t")), must(NewDecoder(format, m, r.Registry))
 			for range 200 {
 				u := randomUpdate(rng, engine.InsEdge)
-				if mapping == nil {
+				if u.Time = min(u.Time, lastTime); m == nil {
 					u = randomUpdate(rng, engine.Op(1+rng.IntN(7)))
 				}
 				checkUpdate(t, d, record(must(e.Encode(nil, &u))), u)
@@ -69,7 +70,7 @@ func TestUpdateGoldenFiles(t *testing.T) {
 func TestMappedEncoder(t *testing.T) {
 	r := startRegistry(t)
 	e := must(NewUpdateEncoder(t.Context(), Avro, payment, r.Registry, "payments"))
-	if r.fake.SubjectExists("payments-value") || !r.fake.SubjectExists("payments-hopstream.v1.Edge") {
+	if r.fake.SubjectExists("payments-value") || !r.fake.SubjectExists("payments-hopstream.v1.Row") {
 		t.Error("the schema is not under a subject of our own")
 	}
 	for _, u := range []engine.Update{{Op: engine.DelEdge, Src: "a", Dst: "b"}, edge("a", "", 1, 0)} {
@@ -82,16 +83,16 @@ func TestMappedEncoder(t *testing.T) {
 func TestImpossibleDecoders(t *testing.T) {
 	for _, c := range []struct {
 		format    Format
-		mapping   *EdgeMapping
+		mapping   *mapping.Mapping
 		inMessage string
 	}{
 		{"xml", nil, "not a format"},
 		{Avro, nil, "registry"},
-		{JSON, &EdgeMapping{Src: "a"}, "no dst"},
-		{JSON, &EdgeMapping{Src: "a", Dst: "a"}, "overlap"},
-		{JSON, &EdgeMapping{Src: "a.b", Dst: "c", Time: "a"}, "overlap"},
-		{JSON, &EdgeMapping{Src: "a..b", Dst: "c"}, "empty step"},
-		{JSON, &EdgeMapping{Src: strings.Repeat("a.", maxPathDepth) + "a", Dst: "c"}, "steps"},
+		{JSON, edges("a", "", "", ""), "empty step"},
+		{JSON, edges("a", "a", "", ""), "overlap"},
+		{JSON, edges("a.b", "c", "", "a"), "overlap"},
+		{JSON, edges("a..b", "c", "", ""), "empty step"},
+		{JSON, edges(strings.Repeat("a.", 16)+"a", "c", "", ""), "steps"},
 	} {
 		if _, err := NewDecoder(c.format, c.mapping, nil); err == nil || !strings.Contains(err.Error(), c.inMessage) {
 			t.Errorf("%s %+v: got %v, want %q", c.format, c.mapping, err, c.inMessage)

@@ -200,7 +200,7 @@ func TestAvroPartsAndSeveralInputs(t *testing.T) {
 	cfg := d.Config(".")
 	d.CreateTopic(payments, 2, nil)
 	d.CreateTopic(cfg.ResultsTopic(), 1, map[string]*string{"max.message.bytes": new("2048")})
-	encoder, err := schemas.NewUpdateEncoder(t.Context(), schemas.Avro, cfg.Inputs[1].Edge, d.Registry(), payments)
+	encoder, err := schemas.NewUpdateEncoder(t.Context(), schemas.Avro, &cfg.Inputs[1].Mapping, d.Registry(), payments)
 	must(t, err)
 	for i := 100; i > 0; i-- { // a chain, joined to a root at last
 		value, err := encoder.Encode(nil, &engine.Update{Op: engine.InsEdge, Src: fmt.Sprint("v", i*100-100), Dst: fmt.Sprint("v", i*100), Weight: 1})

@@ -78,6 +78,15 @@ func (r *Reader) Int() int64 {
 	return n
 }
 
+// Boolean reads a boolean.
+func (r *Reader) Boolean() bool {
+	b := r.Fixed(1)
+	if r.err == nil && b[0] > 1 {
+		r.fail(errBoolean)
+	}
+	return r.err == nil && b[0] == 1
+}
+
 // Float reads a float.
 func (r *Reader) Float() float64 {
 	if b := r.Fixed(4); r.err == nil {
@@ -176,9 +185,7 @@ func (r *Reader) skip(t *Type, depth int) {
 func (r *Reader) skipScalar(t *Type) {
 	switch t.Kind {
 	case Boolean:
-		if b := r.Fixed(1); r.err == nil && b[0] > 1 {
-			r.fail(errBoolean)
-		}
+		r.Boolean()
 	case Int:
 		r.Int()
 	case Long:

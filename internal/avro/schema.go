@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -61,21 +62,29 @@ type Type struct {
 
 // A Field is one field of a record.
 type Field struct {
-	Name string
-	Type *Type
+	Name    string
+	Aliases []string // the names that it had before
+	Type    *Type
 }
 
 // Parse reads what decoding needs of a schema. It ignores the rest, such as
-// defaults, which writers' schemas often get wrong without harm.
-func Parse(schema string) (*Type, error) {
-	if len(schema) > MaxSchemaBytes {
-		return nil, fmt.Errorf("it is over %d bytes", MaxSchemaBytes)
+// defaults, which writers' schemas often get wrong without harm. References
+// define the types that it names, each after those that it needs itself.
+func Parse(schema string, references ...string) (root *Type, err error) {
+	top, size := scope{named: map[string]*Type{}}, 0
+	for _, text := range append(slices.Clip(references), schema) {
+		if size += len(text); size > MaxSchemaBytes {
+			return nil, fmt.Errorf("it is over %d bytes", MaxSchemaBytes)
+		}
+		var tree any
+		if err := json.Unmarshal([]byte(text), &tree); err != nil {
+			return nil, err
+		}
+		if root, err = top.parse(tree); err != nil {
+			return nil, err
+		}
 	}
-	var tree any
-	if err := json.Unmarshal([]byte(schema), &tree); err != nil {
-		return nil, err
-	}
-	return scope{named: map[string]*Type{}}.parse(tree)
+	return root, nil
 }
 
 // maxNameBytes keeps a long namespace from being copied into many names.
@@ -202,9 +211,19 @@ func (s scope) parseRecord(object map[string]any) (*Type, error) {
 		if err != nil {
 			return nil, err
 		}
-		record.Fields = append(record.Fields, Field{name, t})
+		record.Fields = append(record.Fields, Field{name, aliases(field), t})
 	}
 	return record, nil
+}
+
+func aliases(field map[string]any) (names []string) {
+	listed, _ := field["aliases"].([]any)
+	for _, alias := range listed {
+		if name, ok := alias.(string); ok {
+			names = append(names, name)
+		}
+	}
+	return names
 }
 
 func (s scope) parseEnum(object map[string]any) (*Type, error) {
@@ -235,6 +254,9 @@ func (s scope) parseFixed(object map[string]any) (*Type, error) {
 
 func (t *Type) annotate(object map[string]any) error {
 	t.Logical, _ = object["logicalType"].(string)
+	if name, _ := object["connect.name"].(string); t.Logical == "" && ConnectLogical(name) != "decimal" {
+		t.Logical = ConnectLogical(name)
+	}
 	if scale := object["scale"]; t.Logical == "decimal" && scale != nil {
 		var ok bool
 		if t.Scale, ok = count(scale); !ok {

@@ -12,6 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/mapping"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -35,7 +36,7 @@ func TestDefaults(t *testing.T) {
 	want := &Config{
 		Name: "fraud", DataDir: "./data",
 		Kafka:          Kafka{Brokers: []string{"localhost:9092"}, SessionTimeout: 10 * time.Second},
-		SchemaRegistry: SchemaRegistry{"http://localhost:8081"},
+		SchemaRegistry: SchemaRegistry{URL: "http://localhost:8081"},
 		HTTP:           HTTP{"127.0.0.1:8080"},
 		Inputs:         []Input{{Topic: "updates", Format: schemas.JSON}},
 		Analyses:       []Analysis{{Name: "rings", Algorithm: "wcc"}},
@@ -73,10 +74,10 @@ engine: {workers: 3, index_threshold: 64}
 	want := &Config{
 		Name: "fraud", DataDir: "/var/lib/hopstream",
 		Kafka:          Kafka{Brokers: []string{"a:1", "b:2", "[::1]:3"}, SessionTimeout: 6 * time.Second},
-		SchemaRegistry: SchemaRegistry{"https://registry.example/v1"},
+		SchemaRegistry: SchemaRegistry{URL: "https://registry.example/v1"},
 		Inputs: []Input{
 			{Topic: "fraud.updates", Format: schemas.JSON},
-			{"payments", schemas.Avro, &schemas.EdgeMapping{Src: "payer.iban", Dst: "2", Weight: "amount", Time: "booked_at"}},
+			{Topic: "payments", Format: schemas.Avro, Mapping: mapping.Edges("payer.iban", "2", "amount", "booked_at")},
 		},
 		Sets:          map[string][]string{"watchlist": ids, "2024": ids, "later": nil},
 		Analyses:      []Analysis{{Name: "hops", Algorithm: "bfs", Roots: "watchlist"}},
@@ -153,8 +154,8 @@ func TestMistakesNameLineAndRemedy(t *testing.T) {
 		{input("\n  - format: json"), 6, `"topic"`},
 		{input("\n  - topic: .."), 6, "letters"},
 		{input("format: csv"), 5, "json, avro"},
-		{input("mark: {set: w}"), 5, `unknown key "mark"`},
-		{input("edge:"), 5, "no src"},
+		{input("mark: {set: w}"), 5, `"vertex"`},
+		{input("edge:"), 5, `"src"`},
 		{input("edge: {src: a, dst: a}"), 5, "overlap"},
 		{input("edge: {src: 0, dst: 1}"), 5, "from 1"},
 		{analysis("{name: h, algorithm: pagerank}"), 4, "reach, sssp, sswp, wcc"},
@@ -168,19 +169,6 @@ func TestMistakesNameLineAndRemedy(t *testing.T) {
 		if !ok || got.File != "fraud.yaml" || got.Line != c.line || !strings.Contains(got.Message, c.inMessage) ||
 			!strings.Contains(got.Message, "; ") || strings.Contains(got.Message, "s3cret") {
 			t.Errorf("%.300q\ngot %v, want line %d, %q and a remedy", c.text, err, c.line, c.inMessage)
-		}
-	}
-}
-
-func TestTheRegistrysPassword(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "password")
-	if err := os.WriteFile(path, []byte("a/b@c \r\n"), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	for _, password := range []string{"password: 'a/b@c '", "password_file: '" + path + "'"} {
-		c := mustParse(t, minimal+"schema_registry: {username: ada, "+password+", url: 'https://registry.example/v1'}")
-		if got, want := c.SchemaRegistry.URL, "https://ada:a%2Fb%40c%20@registry.example/v1"; got != want {
-			t.Errorf("%s: got %s, want %s", password, got, want)
 		}
 	}
 }

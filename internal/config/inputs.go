@@ -3,8 +3,8 @@ package config
 import (
 	"fmt"
 	"slices"
-	"strconv"
 
+	"github.com/hopstream/hopstream/internal/mapping"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -12,8 +12,9 @@ import (
 type Input struct {
 	Topic  string
 	Format schemas.Format
-	// Edge is nil for native updates.
-	Edge *schemas.EdgeMapping
+	// Mapping has neither Edge nor Mark for native updates.
+	mapping.Mapping
+	File FileOptions
 }
 
 // Input returns the input that reads a topic.
@@ -37,62 +38,59 @@ func (c *Config) InputTopics() []string {
 
 // Warnings lists what is allowed, but is more likely a mistake.
 func (c *Config) Warnings() []string {
-	if slices.ContainsFunc(c.Inputs, func(input Input) bool { return input.Edge == nil }) {
+	if slices.ContainsFunc(c.Inputs, func(input Input) bool { return input.IsNative() }) {
 		return nil // native updates can mark vertices
 	}
 	var warnings []string
 	for _, a := range c.Analyses {
-		if a.Roots != "" && len(c.Sets[a.Roots]) == 0 {
+		if a.Roots != "" && len(c.Sets[a.Roots]) == 0 && !c.hasMarkInput(a.Roots) {
 			warnings = append(warnings, fmt.Sprintf(
-				"nothing adds to the set %q, the roots of %s; list its vertices under sets, or add an input of native updates",
+				"nothing adds to the set %q, the roots of %s; list its vertices under sets, or add an input of marks or of native updates",
 				a.Roots, a.Name))
 		}
 	}
 	return warnings
 }
 
+func (c *Config) hasMarkInput(set string) bool {
+	return slices.ContainsFunc(c.Inputs, func(input Input) bool { return input.Mark != nil && input.Mark.Set == set })
+}
+
+// HasEdges reports whether the input can insert edges, and so has a say in the watermark.
+func (i *Input) HasEdges() bool { return i.Mark == nil }
+
+// Timed returns an input whose mapping knows what the deployment demands of times.
+func (c *Config) Timed(input Input) Input {
+	input.Clock = mapping.Clock{Windowed: c.Window > 0, MaxSkew: c.MaxClockSkew}
+	return input
+}
+
+// NewDecoder returns the decoder of an input's records.
+func (c *Config) NewDecoder(input Input, registry *schemas.Registry) (*schemas.Decoder, error) {
+	input = c.Timed(input)
+	return schemas.NewDecoder(input.Format, &input.Mapping, registry)
+}
+
 // input returns where the input names its topic.
 func (p *parser) input(s setting) (topic setting) {
 	input := Input{Format: schemas.JSON}
-	topic = s
+	topic, mapped := s, s
 	p.mapping(s, keys{
-		"topic":  func(s setting) { input.Topic, topic = p.name(s, maxTopicLength), s },
-		"format": func(s setting) { input.Format = oneOf(p, s, schemas.JSON, schemas.Avro) },
-		"edge":   func(s setting) { input.Edge = p.edge(s) },
+		"topic":      func(s setting) { input.Topic, topic = p.name(s, maxTopicLength), s },
+		"format":     func(s setting) { input.Format = oneOf(p, s, schemas.JSON, schemas.Avro) },
+		"edge":       func(s setting) { input.Edge, mapped = p.edge(s), s },
+		"mark":       func(s setting) { input.Mark, mapped = p.mark(s), s },
+		"where":      func(s setting) { input.Where = p.where(s) },
+		"envelope":   func(s setting) { input.Envelope = oneOf(p, s, mapping.Connect, mapping.Debezium) },
+		"key_format": func(s setting) { input.KeyFormat = oneOf(p, s, mapping.TextKey, mapping.JSONKey, mapping.AvroKey) },
+		"file":       func(s setting) { input.File = p.fileOptions(s) },
 	}, "topic")
+	if err := input.Validate(); err != nil {
+		p.fail(mapped, "%s: %v", s.name, err)
+	}
 	if _, taken := p.config.Input(input.Topic); taken {
 		p.fail(topic, "the topic %s is already an input; list it once", input.Topic)
 	}
 	p.config.Inputs = append(p.config.Inputs, input)
 	return topic
-}
-
-func (p *parser) edge(s setting) *schemas.EdgeMapping {
-	var edge schemas.EdgeMapping
-	p.mapping(s, keys{
-		"src":    func(s setting) { edge.Src = p.path(s) },
-		"dst":    func(s setting) { edge.Dst = p.path(s) },
-		"weight": func(s setting) { edge.Weight = p.path(s) },
-		"time":   func(s setting) { edge.Time = p.path(s) },
-	})
-	if err := edge.Validate(); err != nil {
-		p.fail(s, "%s: %v", s.name, err)
-	}
-	return &edge
-}
-
-func (p *parser) path(s setting) string {
-	path := p.id(s)
-	if n, err := strconv.Atoi(path); err == nil && n < 1 {
-		p.fail(s, "%s is column %d; count columns from 1", s.name, n)
-	}
-	return path
-}
-
-// HasEdges reports whether the input can insert edges, and so has a say in the watermark.
-func (i *Input) HasEdges() bool { return true }
-
-// NewDecoder returns the decoder of an input's records.
-func (c *Config) NewDecoder(input Input, registry *schemas.Registry) (*schemas.Decoder, error) {
-	return schemas.NewDecoder(input.Format, input.Edge, registry)
 }

@@ -1,59 +1,91 @@
 package config
 
 import (
+	"net/http"
 	"net/url"
+	"strings"
 
+	"github.com/hopstream/hopstream/internal/secrets"
 	"github.com/hopstream/hopstream/schemas"
 )
 
-// SchemaRegistry says how to reach the registry. The URL holds the user and
-// the password, however they were given, so it must not be shown.
-type SchemaRegistry struct{ URL string }
+// SchemaRegistry says how to reach the registry.
+type SchemaRegistry struct {
+	// URL holds no credentials, even if it was written with some.
+	URL      string
+	Username string
+	Password *secrets.Source[string]
+	Token    *secrets.Source[string]
+	TLS      *secrets.ClientTLS
+}
 
 // NewRegistry returns a client of the registry, or nil if there is none.
 func (c *Config) NewRegistry() (*schemas.Registry, error) {
 	if c.SchemaRegistry.URL == "" {
 		return nil, nil //nolint:nilnil // decoders take a nil registry
 	}
-	return schemas.NewRegistry(c.SchemaRegistry.URL)
+	transport := http.DefaultTransport.(*http.Transport).Clone()
+	if tls := c.SchemaRegistry.TLS; tls != nil {
+		transport.DialTLSContext, transport.TLSClientConfig = tls.Dial, tls.Config() // the second is for a proxy's tunnel
+	}
+	return schemas.NewRegistry(c.SchemaRegistry.URL, schemas.WithTransport(registryTransport{c.SchemaRegistry, transport}))
+}
+
+// A registryTransport signs requests with the secrets as their files now stand.
+type registryTransport struct {
+	registry SchemaRegistry
+	inner    http.RoundTripper
+}
+
+func (t registryTransport) RoundTrip(request *http.Request) (*http.Response, error) {
+	home, err := url.Parse(t.registry.URL)
+	if err != nil || request.URL.Scheme != home.Scheme || request.URL.Host != home.Host {
+		return t.inner.RoundTrip(request) // a redirect must not take the secrets elsewhere
+	}
+	request = request.Clone(request.Context())
+	switch r := t.registry; {
+	case r.Token != nil:
+		request.Header.Set("Authorization", "Bearer "+strings.TrimSpace(r.Token.Get()))
+	case r.Password != nil:
+		request.SetBasicAuth(r.Username, r.Password.Get())
+	case r.Username != "":
+		request.SetBasicAuth(r.Username, "")
+	}
+	return t.inner.RoundTrip(request)
 }
 
 func (p *parser) registry(s setting) {
-	var username, password string
-	setPassword := func(s setting, text string) {
-		if password != "" {
-			p.fail(s, "schema_registry has both password and password_file; keep one of the two")
-		}
-		password = text
+	r := &p.config.SchemaRegistry
+	var inURL *url.Userinfo
+	known := keys{
+		"url":      func(s setting) { r.URL, inURL = p.registryURL(s) },
+		"username": func(s setting) { r.Username = p.text(s) },
+		"tls":      func(s setting) { r.TLS = p.clientTLS(s) },
 	}
-	p.mapping(s, keys{
-		"url":           p.registryURL,
-		"username":      func(s setting) { username = p.text(s) },
-		"password":      func(s setting) { setPassword(s, p.text(s)) },
-		"password_file": func(s setting) { setPassword(s, p.secretFile(s)) },
-	})
-	if username != "" || password != "" {
-		p.registryUser(s, username, password)
+	p.mapping(s, p.withSecret(p.withSecret(known, "password", &r.Password), "token", &r.Token))
+	switch {
+	case inURL != nil && (r.Username != "" || r.Password != nil || r.Token != nil):
+		p.fail(s, "%s.url has credentials of its own; remove them, or the keys that give others", s.name)
+	case r.Token != nil && (r.Username != "" || r.Password != nil):
+		p.fail(s, "%s has both a token and a user; keep one of the two", s.name)
+	case r.Password != nil && r.Username == "":
+		p.fail(s, "%s has a password but no username; add it", s.name)
+	case r.TLS != nil && !strings.HasPrefix(r.URL, "https:"):
+		p.fail(s, "%s has tls, but its url is not https; correct the url, or remove tls", s.name)
+	case inURL != nil:
+		password, _ := inURL.Password()
+		r.Username, r.Password = inURL.Username(), secrets.Fixed(password)
 	}
 }
 
-func (p *parser) registryURL(s setting) {
-	address := p.text(s)
+// registryURL takes the credentials out of a URL, which is then safe to show.
+func (p *parser) registryURL(s setting) (address string, credentials *url.Userinfo) {
+	address = p.text(s)
 	if _, err := schemas.NewRegistry(address); err != nil {
 		p.fail(s, "%s: %v", s.name, err)
-		return
+		return "", nil
 	}
-	p.config.SchemaRegistry.URL = address
-}
-
-func (p *parser) registryUser(s setting, username, password string) {
-	switch u, err := url.Parse(p.config.SchemaRegistry.URL); {
-	case err != nil || u.User != nil:
-		p.fail(s, "%s.url has credentials of its own; remove them, or the keys that give others", s.name)
-	case username == "":
-		p.fail(s, "%s has a password but no username; add it", s.name)
-	default:
-		u.User = url.UserPassword(username, password)
-		p.config.SchemaRegistry.URL = u.String()
-	}
+	u, _ := url.Parse(address) // NewRegistry has parsed it
+	credentials, u.User = u.User, nil
+	return u.String(), credentials
 }

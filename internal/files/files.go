@@ -1,5 +1,5 @@
-// Package files streams updates from the files that people have: CSV and JSON
-// lines, plain or gzip. It is the one place that reads such input.
+// Package files streams updates from the files that people have: tables, lists,
+// JSON and Avro containers, plain or gzip. It is the one place that reads such input.
 package files
 
 import (
@@ -7,33 +7,41 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
+	"time"
 
 	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/schemas"
 )
 
 // A Record is one data record of a file: an update, or a rejection.
 type Record struct {
 	File *File
-	// Line is where the record starts, from 1.
+	// Line is where the record starts, from 1. In an Avro container it counts records.
 	Line int
 	// Offset counts the records of the file's topic from 0, through all its
 	// files, rejected ones included.
 	Offset    int64
 	Update    engine.Update
 	Rejection *schemas.Rejection
-	// JSON is the line itself, in a file of JSON lines.
+	// JSON is the record itself, in a file of JSON.
 	JSON []byte
+	// Row holds the fields that the mapping read.
+	Row *schemas.Row
 }
 
 // Options connect Read to its surroundings. Each may be left out, but the file
 // "-" needs Stdin.
 type Options struct {
 	Stdin io.Reader
-	// Time is given to records that have none, in Unix milliseconds.
+	// Time is given to records that have none, in Unix milliseconds. With a
+	// window an edge needs its own, unless the input asks for the clock's.
 	Time int64
 	// Rejected is told of each rejected record.
 	Rejected func(*Record)
+	// Warn is told, in a sentence that names the file, of what points to a wrong mapping.
+	Warn func(message string)
 	// Progress is told how many more bytes were read, before any decompression.
 	Progress func(bytes int)
 	// Waiting is called before a read from a pipe or a terminal, which may block.
@@ -71,10 +79,11 @@ type reader struct {
 	totals  Totals
 }
 
-// A format reads the records of one file. It sets a record's Line, Update and
-// JSON, and returns a *schemas.Rejection for a bad one, or io.EOF after the last.
+// A format reads the records of one file. It sets a record's Line, Update, Row
+// and JSON, and returns a *schemas.Rejection for a bad one, or io.EOF after the
+// last. An update with no time of its own is undated.
 type format interface {
-	next(ctx context.Context, r *Record) error
+	next(r *Record) error
 }
 
 func (r *reader) readFile(ctx context.Context, file *File) error {
@@ -83,24 +92,57 @@ func (r *reader) readFile(ctx context.Context, file *File) error {
 		return err
 	}
 	defer source.Close() //nolint:errcheck // only read
-	records, err := detect(source, file, r.options.Time)
+	watch := watch{file: file, warn: r.options.Warn}
+	records, err := detect(source, file, &watch)
 	if err != nil {
 		return readError(file, err)
 	}
 	record := Record{File: file, Offset: r.offsets[file.Input.Topic]}
 	for ; ; record.Offset++ {
 		record.Rejection = nil
-		err := records.next(ctx, &record)
+		err := records.next(&record)
 		if err == nil {
-			err = r.visit(&record)
+			err = r.take(&record)
 		} else if !isRejection(err) {
 			r.offsets[file.Input.Topic] = record.Offset
+			watch.finish()
 			return readError(file, err)
 		}
 		if err := r.count(&record, err); err != nil {
 			return err
 		}
+		watch.observe(&record)
 	}
+}
+
+func (r *reader) take(record *Record) error {
+	if err := r.date(&record.Update, &record.File.Input); err != nil {
+		return err
+	}
+	return r.visit(record)
+}
+
+// undated is the time of an update whose record has none.
+const undated = math.MinInt64 + 1
+
+// date gives a time to an update that has none. A window goes by the times of
+// inserted edges, and any that was made up would expire the wrong ones.
+func (r *reader) date(u *engine.Update, input *config.Input) error {
+	for i := range u.Updates {
+		if err := r.date(&u.Updates[i], input); err != nil {
+			return err
+		}
+	}
+	switch {
+	case u.Time != undated:
+	case input.File.NowIfNoTime:
+		u.Time = time.Now().UnixMilli()
+	case u.Op == engine.InsEdge && input.Clock.Windowed:
+		return reject(schemas.ReasonMissingField, "the edge has no time, which the window needs; give it one, or set the input's file.missing_time to now")
+	default:
+		u.Time = r.options.Time
+	}
+	return nil
 }
 
 // count takes a record's outcome, and returns it unless the reading goes on.
@@ -115,6 +157,10 @@ func (r *reader) count(record *Record, outcome error) error {
 		r.options.Rejected(record)
 	}
 	return nil
+}
+
+func reject(reason, format string, args ...any) error {
+	return &schemas.Rejection{Reason: reason, Message: fmt.Sprintf(format, args...)}
 }
 
 func isRejection(err error) bool {

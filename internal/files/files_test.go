@@ -20,13 +20,13 @@ import (
 
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/config"
+	"github.com/hopstream/hopstream/internal/mapping"
 	"github.com/hopstream/hopstream/internal/shareddata"
-	"github.com/hopstream/hopstream/schemas"
 )
 
 var (
-	byName   = &schemas.EdgeMapping{Src: "from_account", Dst: "to", Weight: "amount"}
-	byNumber = &schemas.EdgeMapping{Src: "1", Dst: "2", Weight: "3"}
+	byName   = edges("from_account", "to", "amount", "")
+	byNumber = edges("1", "2", "3", "")
 )
 
 func must[T any](v T, err error) T {
@@ -36,12 +36,12 @@ func must[T any](v T, err error) T {
 	return v
 }
 
-func stdin(edge *schemas.EdgeMapping) []File {
-	return []File{{Path: "-", Input: config.Input{Topic: "t", Edge: edge}}}
+func stdin(edge *mapping.Mapping) []File {
+	return []File{{Path: "-", Input: inputOf(edge)}}
 }
 
 // transcript gives each record as "LINE SRC>DST WEIGHT", or as "LINE REASON".
-func transcript(t *testing.T, edge *schemas.EdgeMapping, text io.Reader) (records []string, err error) {
+func transcript(t *testing.T, edge *mapping.Mapping, text io.Reader) (records []string, err error) {
 	t.Helper()
 	rejected := func(r *Record) { records = append(records, fmt.Sprint(r.Line, " ", r.Rejection.Reason)) }
 	_, err = Read(t.Context(), stdin(edge), Options{Stdin: text, Rejected: rejected}, func(r *Record) error {
@@ -51,7 +51,7 @@ func transcript(t *testing.T, edge *schemas.EdgeMapping, text io.Reader) (record
 	return records, err
 }
 
-func check(t *testing.T, edge *schemas.EdgeMapping, text string, want ...string) {
+func check(t *testing.T, edge *mapping.Mapping, text string, want ...string) {
 	t.Helper()
 	readers := []io.Reader{strings.NewReader(text)}
 	if len(text) < 1000 {
@@ -137,7 +137,8 @@ e,f,5`,
 }
 
 func TestAPointAmongSemicolonsNeedsEvidence(t *testing.T) {
-	check(t, byName, "from_account;to;amount\na;b;1.234\na;b;12,5\na;b;500\n", "2 invalid_number", "3 invalid_number", "4 a>b 500")
+	check(t, byName, "from_account;to;amount\na;b;1.234\na;b;12,5\na;b;500\n", "2 a>b 1234", "3 a>b 12.5", "4 a>b 500")
+	check(t, byName, "from_account;to;amount\na;b;1.234\na;b;500\n", "2 invalid_number", "3 a>b 500")
 	check(t, byName, "from_account;to;amount\na;b;1.234\na;b;12.5\n", "2 a>b 1.234", "3 a>b 12.5")
 	check(t, byName, "from_account,to,amount\na,b,1.234\n", "2 a>b 1.234")
 }
@@ -196,7 +197,7 @@ func TestNativeColumns(t *testing.T) {
 
 func TestFilesThatCannotBeRead(t *testing.T) {
 	for _, c := range []struct {
-		edge            *schemas.EdgeMapping
+		edge            *mapping.Mapping
 		text, inMessage string
 	}{
 		{byName, "March\nfrom_account;payee;amount\na;b;1", `stdin: line 2: there is no column "to" among "from_account", "payee", "amount"`},
@@ -204,8 +205,6 @@ func TestFilesThatCannotBeRead(t *testing.T) {
 		{nil, "src,dst\na,b", "edge mapping"},
 		{nil, "op,src,dst,wieght", `"wieght"`},
 		{byNumber, "a,b\nc,d", "columns 1 to 2"},
-		{nil, "[\n{\"op\":\"ins_vertex\",\"vertex\":1}\n]", "jq"},
-		{nil, "{\n  \"op\": \"txn\", \"updates\": [\n{\"op\":\"ins_vertex\",\"vertex\":1}\n]}", "jq"},
 		{byNumber, "PK\x03\x04a,b,1", "workbook"},
 		{byNumber, "\xff\xfe\x00\x00a\x00\x00\x00", "UTF-32"},
 	} {
@@ -275,20 +274,20 @@ func TestResolveAndOffsets(t *testing.T) {
 }
 
 func TestPublishedFiles(t *testing.T) {
-	ethereum := &schemas.EdgeMapping{Src: "from_address", Dst: "to_address", Weight: "value", Time: "block_timestamp"}
+	ethereum := edges("from_address", "to_address", "value", "block_timestamp")
 	for _, c := range []struct {
 		name string
-		edge *schemas.EdgeMapping
+		edge *mapping.Mapping
 		want Totals
 	}{
 		{"payments/ethereum-transactions.csv.gz", ethereum, Totals{19_999, 31}},
 		{"payments/ethereum-token-transfers.jsonl", ethereum, Totals{291, 0}},
-		{"payments/amlsim-transactions.csv", &schemas.EdgeMapping{Src: "sourceNodeId", Dst: "targetNodeId", Weight: "value", Time: "time"}, Totals{120_558, 0}},
-		{"payments/lazarus-transactions.csv", &schemas.EdgeMapping{Src: "from", Dst: "to", Weight: "total_eth", Time: "block_time"}, Totals{436, 0}},
-		{"graphs/soc-sign-bitcoinotc.csv", &schemas.EdgeMapping{Src: "1", Dst: "2", Time: "4"}, Totals{35_592, 0}},
+		{"payments/amlsim-transactions.csv", edges("sourceNodeId", "targetNodeId", "value", "time"), Totals{120_558, 0}},
+		{"payments/lazarus-transactions.csv", edges("from", "to", "total_eth", "block_time"), Totals{436, 0}},
+		{"graphs/soc-sign-bitcoinotc.csv", edges("1", "2", "", "4"), Totals{35_592, 0}},
 		{"graphalytics/example-directed.e", byNumber, Totals{17, 0}},
 	} {
-		list := []File{{shareddata.Path(t, c.name), config.Input{Edge: c.edge}}}
+		list := []File{{shareddata.Path(t, c.name), inputOf(c.edge)}}
 		if got, err := Read(t.Context(), list, Options{}, func(*Record) error { return nil }); got != c.want || err != nil {
 			t.Errorf("%s: got %+v, %v; want %+v", c.name, got, err, c.want)
 		}
@@ -301,7 +300,7 @@ func FuzzRead(f *testing.F) {
 	f.Add("# x\n1 2 3\n")
 	f.Add(`{"op":"ins_vertex","vertex":"a"}`)
 	f.Fuzz(func(t *testing.T, text string) {
-		for _, edge := range []*schemas.EdgeMapping{nil, byName, byNumber} {
+		for _, edge := range []*mapping.Mapping{nil, byName, byNumber} {
 			line := 0
 			note := func(r *Record) {
 				if r.Line <= line || (r.Rejection == nil && r.Update.Validate() != nil) {
@@ -315,4 +314,16 @@ func FuzzRead(f *testing.F) {
 			})
 		}
 	})
+}
+
+func edges(src, dst, weight, time string) *mapping.Mapping {
+	return new(mapping.Edges(src, dst, weight, time))
+}
+
+// inputOf returns an input of native updates for nil.
+func inputOf(m *mapping.Mapping) config.Input {
+	if m == nil {
+		m = &mapping.Mapping{}
+	}
+	return config.Input{Topic: "t", Mapping: *m}
 }

@@ -8,15 +8,13 @@ import (
 	"io"
 	"slices"
 
+	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/schemas"
 )
 
 const maxLineBytes = schemas.MaxRecordBytes
 
-var (
-	byteOrderMark = []byte("\ufeff")
-	replacement   = []byte("\ufffd")
-)
+var byteOrderMark = []byte("\ufeff")
 
 // A line is a line of a file without its ending.
 type line struct {
@@ -32,6 +30,8 @@ func (l line) clone() line {
 
 func (l line) isBlank() bool { return !l.tooLong && len(bytes.TrimSpace(l.text)) == 0 }
 
+func (l line) startsWith(prefix string) bool { return bytes.HasPrefix(l.text, []byte(prefix)) }
+
 func errLineTooLong() error {
 	return &schemas.Rejection{
 		Reason:  schemas.ReasonTooLarge,
@@ -41,16 +41,22 @@ func errLineTooLong() error {
 
 // lines reads a text line by line, in bounded memory.
 type lines struct {
-	reader    *bufio.Reader
-	fromUTF16 bool
-	ending    byte
-	count     int
-	long      []byte // for a line that outgrows the reader's buffer
-	putBack   []line
+	text
+	comments []string
+	ending   byte
+	count    int
+	long     []byte // for a line that outgrows the reader's buffer
+	putBack  []line // the next one last
 }
 
-func newLines(reader *bufio.Reader, fromUTF16 bool) *lines {
-	return &lines{reader: reader, fromUTF16: fromUTF16, ending: detectEnding(reader)}
+func newLines(t text, options *config.FileOptions) (*lines, error) {
+	ls := &lines{text: t, comments: options.Comments, ending: detectEnding(t.reader)}
+	for range options.SkipLines {
+		if _, err := ls.next(); err != nil {
+			return nil, err
+		}
+	}
+	return ls, nil
 }
 
 // detectEnding returns CR if the first line ends in that alone, as on old Macs, and otherwise LF.
@@ -71,9 +77,9 @@ func detectEnding(reader *bufio.Reader) byte {
 
 // next returns a line that lasts until the next call, or io.EOF.
 func (ls *lines) next() (line, error) {
-	if len(ls.putBack) > 0 {
-		l := ls.putBack[0]
-		ls.putBack = ls.putBack[1:]
+	if last := len(ls.putBack) - 1; last >= 0 {
+		l := ls.putBack[last]
+		ls.putBack = slices.Delete(ls.putBack, last, last+1)
 		return l, nil
 	}
 	text, err := ls.read()
@@ -86,10 +92,7 @@ func (ls *lines) next() (line, error) {
 	}
 	// Files joined by cat have a byte-order mark at the start of each.
 	text = bytes.TrimPrefix(bytes.Trim(text, "\r\n"), byteOrderMark)
-	if ls.fromUTF16 { // keep broken text invalid, where the decoder has papered over it
-		text = bytes.ReplaceAll(text, replacement, []byte{0xff})
-	}
-	return line{number: ls.count, text: text}, nil
+	return line{number: ls.count, text: ls.unmended(text)}, nil
 }
 
 func (ls *lines) read() ([]byte, error) {
@@ -106,23 +109,41 @@ func (ls *lines) read() ([]byte, error) {
 	return ls.long, err
 }
 
-// nextFilled skips blank lines.
+// nextFilled skips blank lines, and those that the configuration calls comments.
 func (ls *lines) nextFilled() (line, error) {
 	for {
-		if l, err := ls.next(); err != nil || !l.isBlank() {
+		l, err := ls.next()
+		if err != nil || (!l.isBlank() && !slices.ContainsFunc(ls.comments, l.startsWith)) {
 			return l, err
 		}
 	}
 }
 
 // unread makes cloned lines the next to be read.
-func (ls *lines) unread(clones []line) { ls.putBack = slices.Concat(clones, ls.putBack) }
-
-// ahead returns some of the text that has not been read yet.
-func (ls *lines) ahead() []byte {
-	text, _ := ls.reader.Peek(bufferBytes) // next meets an error again
-	for _, l := range ls.putBack {
-		text = slices.Concat(l.text, []byte("\n"), text)
+func (ls *lines) unread(clones []line) {
+	for _, l := range slices.Backward(clones) {
+		ls.putBack = append(ls.putBack, l)
 	}
-	return text
+}
+
+// How far a file is searched for what settles a doubtful spelling.
+const (
+	lookAheadLines = 100_000
+	lookAheadBytes = 8 << 20
+)
+
+// lookAhead shows the coming lines to visit, until it returns false, and leaves
+// them to be read. It invalidates the last line that next returned.
+func (ls *lines) lookAhead(visit func(line) bool) {
+	var seen []line
+	for size := 0; len(seen) < lookAheadLines && size < lookAheadBytes; {
+		l, err := ls.next()
+		if err != nil {
+			break // the reading meets it again
+		}
+		if seen, size = append(seen, l.clone()), size+len(l.text); !slices.ContainsFunc(ls.comments, l.startsWith) && !visit(l) {
+			break
+		}
+	}
+	ls.unread(seen)
 }

@@ -39,9 +39,17 @@ func Resolve(cfg *config.Config, args []string) ([]File, error) {
 			return nil, errorf("standard input can be read only once; give - once")
 		}
 		stdinTaken = stdinTaken || file.Path == stdinPath
+		if file.Input = cfg.Timed(file.Input); lacksTimes(&file.Input) {
+			return nil, errorf("%s: the window needs each edge's time, and a file has no Kafka timestamps; "+
+				"map a time in the input %s, or set its file.missing_time to now", file.Name(), file.Input.Topic)
+		}
 		list = append(list, file)
 	}
 	return list, nil
+}
+
+func lacksTimes(input *config.Input) bool {
+	return input.Clock.Windowed && input.Edge != nil && input.Edge.Time.Field == nil && !input.File.NowIfNoTime
 }
 
 func resolve(cfg *config.Config, arg string) (File, error) {

@@ -1,37 +1,30 @@
 package files
 
 import (
-	"context"
-	"fmt"
 	"regexp"
 	"slices"
 
+	"github.com/hopstream/hopstream/internal/mapping"
 	"github.com/hopstream/hopstream/schemas"
 )
 
 // A table reads CSV and its relatives.
 type table struct {
 	splitter
-	decoder *schemas.Decoder
-	time    int64
+	header      []string // nil if columns go by number
+	width       int
+	hasComments bool
 
-	header  []string // nil if columns go by number
-	columns columns
-	width   int
-	// pointMayGroup is set for a file with semicolons that shows no decimal
-	// point. Where people save such files, 1.234 is over a thousand.
-	pointMayGroup bool
+	wanted []mapping.Source
+	places []int    // of the wanted columns in the file
+	picked [][]byte // their cells in the current row
 
-	row schemas.Row
+	spelling spelling
+	mapping  *mapping.Mapping // with what the file has settled
+	row      *schemas.Row
 }
 
-var (
-	decimalPoint   = regexp.MustCompile(`(?m)(^|;)[ "]*-?(0\.\d+|\d{4,}\.\d+|\d+\.(\d{1,2}|\d{4,}))[ "]*(;|\r|$)`)
-	groupedByPoint = regexp.MustCompile(`^-?[1-9]\d{0,2}\.\d{3}$`)
-	roundedID      = regexp.MustCompile(`^\d([.,]\d+)?E\+\d\d$`)
-)
-
-func (t *table) next(_ context.Context, r *Record) error {
+func (t *table) next(r *Record) error {
 	cells, err := t.nextRow(r)
 	if err != nil {
 		return err
@@ -41,14 +34,19 @@ func (t *table) next(_ context.Context, r *Record) error {
 		return invalidRow("the row has %d cells where the file has %d; give every row all its cells, and quote one that holds %q",
 			len(cells), t.width, t.delimiter)
 	}
-	for _, c := range t.columns {
-		*c.cell(&t.row) = cells[c.index]
+	for i, place := range t.places {
+		if place != absent {
+			t.picked[i] = cells[place]
+		}
 	}
-	if err := t.checkSpreadsheetDamage(); err != nil {
+	if err := t.settleSpelling(); err != nil {
 		return err
 	}
-	r.Update, err = t.decoder.DecodeRow(&t.row, t.time)
-	return err
+	r.Row = t.row
+	if r.Update, err = t.row.ReadCells(t.picked, undated); err != nil {
+		return t.withFileSettings(err)
+	}
+	return t.checkSpreadsheetDamage()
 }
 
 // nextRow passes over what is not data: empty rows, comments, and the header
@@ -59,7 +57,7 @@ func (t *table) nextRow(r *Record) ([][]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		if r.Line = l.number; t.header == nil && isComment(l) {
+		if r.Line = l.number; t.hasComments && isComment(l) {
 			continue
 		}
 		cells, err := t.split(l)
@@ -77,22 +75,18 @@ func (t *table) repeatsHeader(cells [][]byte) bool {
 	return slices.EqualFunc(cells, t.header, func(cell []byte, name string) bool { return string(cell) == name })
 }
 
+var roundedID = regexp.MustCompile(`^\d([.,]\d+)?E\+\d\d$`)
+
 // checkSpreadsheetDamage refuses cells that would be read, but not as they were meant.
 func (t *table) checkSpreadsheetDamage() error {
-	for _, number := range [...][]byte{t.row.Weight, t.row.Score} {
-		if t.pointMayGroup && groupedByPoint.Match(number) {
-			return reject(schemas.ReasonInvalidNumber, "in a file with semicolons, the point in %q may mark thousands or decimals; "+
-				"remove it, or add a fourth decimal", number)
-		}
-	}
-	for _, id := range [...][]byte{t.row.Src, t.row.Dst, t.row.Vertex} {
-		if len(id) > 4 && id[len(id)-3] == '+' && roundedID.Match(id) {
-			return reject(schemas.ReasonInvalidID, "%.40q is a long id that a spreadsheet has rounded; export the column as text", id)
+	for i, cell := range t.picked {
+		switch role := t.wanted[i].Role; {
+		case role == mapping.AsNumber && t.spelling.pointMayGroup && groupedByPoint.Match(cell):
+			return reject(schemas.ReasonInvalidNumber, "the point in %q may mark thousands or decimals, and the file does not show which; "+
+				"set the input's file.decimal to point or comma", cell)
+		case role == mapping.AsID && len(cell) > 4 && cell[len(cell)-3] == '+' && roundedID.Match(cell):
+			return reject(schemas.ReasonInvalidID, "%.40q is a long id that a spreadsheet has rounded; export the column as text", cell)
 		}
 	}
 	return nil
-}
-
-func reject(reason, format string, args ...any) error {
-	return &schemas.Rejection{Reason: reason, Message: fmt.Sprintf(format, args...)}
 }

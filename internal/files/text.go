@@ -2,11 +2,13 @@ package files
 
 import (
 	"bufio"
+	"bytes"
 	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
@@ -18,7 +20,6 @@ const bufferBytes = 64 << 10
 var otherFiles = []struct{ magic, advice string }{
 	{"PK\x03\x04", "this is a zip archive or a workbook; unpack it, or save the sheet as CSV"},
 	{"\xd0\xcf\x11\xe0", "this is an Excel workbook; save the sheet as CSV"},
-	{"Obj\x01", "this is an Avro container; convert it to JSON lines"},
 	{"PAR1\x15", "this is a Parquet file; export it as CSV"},
 	{"\x28\xb5\x2f\xfd", "this is compressed with zstd; pipe it through zstdcat"},
 	{"\xfd7zXZ", "this is compressed with xz; pipe it through xzcat"},
@@ -28,27 +29,57 @@ var otherFiles = []struct{ magic, advice string }{
 	{"\x00\x00\xfe\xff", "this is UTF-32; save it as UTF-8"},
 }
 
-// openText returns the lines of a file in UTF-8, whatever its first bytes say
-// of its compression and encoding.
-func openText(raw io.Reader) (*lines, error) {
-	text := buffered(raw)
-	if strings.HasPrefix(head(text), "\x1f\x8b") {
-		unzipped, err := gzip.NewReader(text)
-		if err != nil {
-			return nil, errDamagedGzip(err)
-		}
-		text = buffered(gzipReader{unzipped})
+// decompressed returns a file's content, whether or not it is in gzip.
+func decompressed(raw io.Reader) (*bufio.Reader, error) {
+	content := buffered(raw)
+	if !strings.HasPrefix(head(content), "\x1f\x8b") {
+		return content, nil
 	}
-	start := head(text)
+	unzipped, err := gzip.NewReader(content)
+	if err != nil {
+		return nil, errDamagedGzip(err)
+	}
+	return buffered(gzipReader{unzipped}), nil
+}
+
+// A text is a file's content in UTF-8.
+type text struct {
+	reader    *bufio.Reader
+	converted bool // from another encoding
+}
+
+// openText goes by the first bytes. The code page is for a file that shows no Unicode.
+func openText(content *bufio.Reader, codePage encoding.Encoding) (text, error) {
+	start := head(content)
 	for _, other := range otherFiles {
 		if strings.HasPrefix(start, other.magic) {
-			return nil, errorf("%s", other.advice)
+			return text{}, errorf("%s", other.advice)
 		}
 	}
 	if utf16 := detectUTF16(start); utf16 != nil {
-		return newLines(buffered(utf16.NewDecoder().Reader(text)), true), nil
+		codePage = utf16
+	} else if codePage == nil || showsUTF8(content) {
+		return text{reader: content}, nil
 	}
-	return newLines(text, false), nil
+	return text{reader: buffered(codePage.NewDecoder().Reader(content)), converted: true}, nil
+}
+
+// showsUTF8 reports whether a file starts with UTF-8 that is more than ASCII,
+// as text in a code page hardly ever does.
+func showsUTF8(content *bufio.Reader) bool {
+	start, err := content.Peek(bufferBytes)
+	if err == nil { // the last character may be cut
+		start = bytes.TrimRightFunc(start, func(r rune) bool { return r == utf8.RuneError })
+	}
+	return utf8.Valid(start) && utf8.RuneCount(start) < len(start)
+}
+
+// unmended keeps broken text invalid, where the conversion has papered over it.
+func (t text) unmended(part []byte) []byte {
+	if t.converted {
+		return bytes.ReplaceAll(part, []byte("\ufffd"), []byte{0xff})
+	}
+	return part
 }
 
 // head leaves an error to the next read, which meets it again.

@@ -72,7 +72,11 @@ func (s *Sender) Update(ctx context.Context, topicName string, u *engine.Update)
 	if s.scratch, err = t.encoder.Encode(s.scratch[:0], u); err != nil {
 		return err
 	}
-	return s.produce(ctx, t, u, s.scratch)
+	key, err := t.encoder.EncodeKey(u)
+	if err != nil {
+		return err
+	}
+	return s.produce(ctx, t, t.keyOf(u, key), bytes.Clone(s.scratch))
 }
 
 // Files publishes the good records of the files, and waits for the cluster to
@@ -92,16 +96,21 @@ func (s *Sender) Files(ctx context.Context, list []files.File, options files.Opt
 }
 
 func (s *Sender) record(ctx context.Context, r *files.Record) error {
-	input := &r.File.Input
-	if r.JSON == nil || input.Format != schemas.JSON {
-		return s.Update(ctx, input.Topic, &r.Update)
+	t, err := s.topic(ctx, r.File.Input.Topic)
+	switch {
+	case err != nil:
+		return err
+	case r.JSON != nil && t.input.Format == schemas.JSON && !t.readsKey:
+		// The record goes as it is, with the fields that the mapping does not read.
+		return s.produce(ctx, t, t.keyOf(&r.Update, nil), bytes.Clone(r.JSON))
+	case t.input.IsNative():
+		return s.Update(ctx, t.name, &r.Update)
 	}
-	// The line goes as it is, with the fields that the mapping does not read.
-	t, err := s.topic(ctx, input.Topic)
+	key, value, err := t.encoder.EncodeRow(r.Row)
 	if err != nil {
 		return err
 	}
-	return s.produce(ctx, t, &r.Update, r.JSON)
+	return s.produce(ctx, t, t.keyOf(&r.Update, key), value)
 }
 
 // Flush waits until every queued record is confirmed, or one has failed.
@@ -115,12 +124,11 @@ func (s *Sender) Flush(ctx context.Context) error {
 	return s.err()
 }
 
-func (s *Sender) produce(ctx context.Context, t *topic, u *engine.Update, value []byte) error {
-	key := keyOf(u)
+func (s *Sender) produce(ctx context.Context, t *topic, key, value []byte) error {
 	if err := t.checkSize(len(key) + len(value)); err != nil {
 		return err
 	}
-	s.client.Produce(ctx, &kgo.Record{Topic: t.name, Key: key, Value: bytes.Clone(value)}, s.confirm)
+	s.client.Produce(ctx, &kgo.Record{Topic: t.name, Key: key, Value: value}, s.confirm)
 	return s.err()
 }
 
@@ -136,19 +144,6 @@ func (s *Sender) confirm(r *kgo.Record, err error) {
 func (s *Sender) err() error {
 	if failure := s.failure.Load(); failure != nil {
 		return *failure
-	}
-	return nil
-}
-
-// keyOf keeps the updates of one vertex, and of its outgoing edges, in order in one partition.
-func keyOf(u *engine.Update) []byte {
-	switch {
-	case u.Op == engine.InsEdge || u.Op == engine.DelEdge:
-		return []byte(u.Src)
-	case u.Op != engine.Txn:
-		return []byte(u.Vertex)
-	case len(u.Updates) > 0:
-		return keyOf(&u.Updates[0])
 	}
 	return nil
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/embedded"
 	"github.com/hopstream/hopstream/internal/files"
+	"github.com/hopstream/hopstream/internal/mapping"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -62,19 +63,19 @@ func (f fixture) published(t *testing.T) (records []*kgo.Record) {
 }
 
 func TestTheTopicGivesTheSameUpdatesAsTheFile(t *testing.T) {
-	mapping := &schemas.EdgeMapping{Src: "payer.iban", Dst: "to whom", Weight: "amount", Time: "at"}
+	payment := edges("payer.iban", "to whom", "amount", "at")
 	for _, c := range []struct {
-		edge       *schemas.EdgeMapping
+		edge       *mapping.Mapping
 		text, keys string
 	}{
-		{mapping, "payer.iban,To Whom,amount,at\n007,b,0.1,2024-03-04T12:00:00Z\nbad,,1,1\nb,\"x\"\"\",150188698577042438264952193024,0\n", "007 b"},
-		{mapping, `{"payer":{"iban":123456789012345678901234},"to whom":"b","amount":"2.5","at":1}` + "\nbad\n", "123456789012345678901234"},
-		{&schemas.EdgeMapping{Src: "2", Dst: "1", Time: "3"}, "a,b,5\nbad\nc,d,6\n", "b d"},
+		{payment, "payer.iban,To Whom,amount,at\n007,b,0.1,2024-03-04T12:00:00Z\nbad,,1,1\nb,\"x\"\"\",150188698577042438264952193024,0\n", "007 b"},
+		{payment, `{"payer":{"iban":123456789012345678901234},"to whom":"b","amount":"2.5","at":1}` + "\nbad\n", "123456789012345678901234"},
+		{edges("2", "1", "", "3"), "a,b,5\nbad\nc,d,6\n", "b d"},
 		{nil, "op,src,dst,vertex,set,time\ndel_edge,a,b,,,1\nbad,,,,,\nunmark,,,v,w,2\n", "a v"},
 		{nil, `{"op":"txn","time":3,"updates":[{"op":"mark","vertex":"v","set":"w"},{"op":"ins_edge","src":"a","dst":"b"}]}` + "\n{}", "v"},
 	} {
 		for _, format := range []schemas.Format{schemas.JSON, schemas.Avro} {
-			f := start(t, config.Input{Topic: "t", Format: format, Edge: c.edge})
+			f := start(t, inputOf(format, c.edge))
 			must(0, f.cluster.CreateTopic("t", 1))
 			var want, got []engine.Update
 			wantTotals := must(files.Read(t.Context(), f.stdin(), files.Options{Stdin: strings.NewReader(c.text)}, func(r *files.Record) error {
@@ -96,7 +97,7 @@ func TestTheTopicGivesTheSameUpdatesAsTheFile(t *testing.T) {
 }
 
 func TestAJSONLineKeepsItsOtherFields(t *testing.T) {
-	f := start(t, config.Input{Topic: "t", Format: schemas.JSON, Edge: &schemas.EdgeMapping{Src: "s", Dst: "d"}})
+	f := start(t, inputOf(schemas.JSON, edges("s", "d", "", "")))
 	must(0, f.cluster.CreateTopic("t", 1))
 	const line = `{"s": "a", "d": "b", "memo": "rent"}`
 	must(f.send(t, line+"\r\n"))
@@ -178,4 +179,16 @@ func TestALostBrokerFailsTheSend(t *testing.T) {
 	})
 	_, err := f.send(t, oneRow)
 	checkError(t, err, "cannot publish to t at "+f.cluster.Brokers()[0])
+}
+
+func edges(src, dst, weight, time string) *mapping.Mapping {
+	return new(mapping.Edges(src, dst, weight, time))
+}
+
+// inputOf returns an input of native updates for nil.
+func inputOf(format schemas.Format, m *mapping.Mapping) config.Input {
+	if m == nil {
+		m = &mapping.Mapping{}
+	}
+	return config.Input{Topic: "t", Format: format, Mapping: *m}
 }

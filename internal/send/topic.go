@@ -5,10 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/twmb/franz-go/pkg/kadm"
 
+	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/kafkaclient"
+	"github.com/hopstream/hopstream/internal/mapping"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -23,6 +27,8 @@ const (
 // A topic is an input that is ready to be sent to.
 type topic struct {
 	name       string
+	input      config.Input
+	readsKey   bool
 	encoder    *schemas.UpdateEncoder
 	batchBytes int
 }
@@ -40,11 +46,11 @@ func (s *Sender) topic(ctx context.Context, name string) (*topic, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	encoder, err := schemas.NewUpdateEncoder(ctx, input.Format, input.Edge, s.registry, name)
+	encoder, err := schemas.NewUpdateEncoder(ctx, input.Format, &input.Mapping, s.registry, name)
 	if err != nil {
 		return nil, err
 	}
-	t := &topic{name: name, encoder: encoder, batchBytes: s.askBatchBytes(ctx, name)}
+	t := &topic{name: name, input: input, readsKey: input.ReadsKey(), encoder: encoder, batchBytes: s.askBatchBytes(ctx, name)}
 	s.topics.Store(name, t)
 	return t, nil
 }
@@ -83,4 +89,32 @@ func (t *topic) checkSize(size int) error {
 	return &schemas.Rejection{Reason: schemas.ReasonTooLarge, Message: fmt.Sprintf(
 		"the record has %d bytes, and the topic %s takes %d; split it, or raise the topic's max.message.bytes",
 		size, t.name, t.batchBytes-batchOverhead)}
+}
+
+// keyOf returns the key of an update's record, given the one that the mapping reads, if any.
+func (t *topic) keyOf(u *engine.Update, mapped []byte) []byte {
+	switch {
+	case t.readsKey:
+		return mapped
+	case t.input.Envelope == mapping.Debezium:
+		// An event can move an edge to another source, so all must stay in one order.
+		return []byte(t.name)
+	case t.input.Mark != nil && u.Op == engine.Mark:
+		// A tombstone with this key unmarks the vertex, and gets the prefix from the mapping.
+		return []byte(strings.TrimPrefix(u.Vertex, t.input.Mark.Vertex.Prefix))
+	}
+	return sourceOf(u)
+}
+
+// sourceOf keeps the updates of one vertex, and of its outgoing edges, in order in one partition.
+func sourceOf(u *engine.Update) []byte {
+	switch {
+	case u.Op == engine.InsEdge || u.Op == engine.DelEdge:
+		return []byte(u.Src)
+	case u.Op != engine.Txn:
+		return []byte(u.Vertex)
+	case len(u.Updates) > 0:
+		return sourceOf(&u.Updates[0])
+	}
+	return nil
 }

@@ -9,10 +9,14 @@ import (
 
 	"github.com/hopstream/hopstream/engine"
 	graphs "github.com/hopstream/hopstream/internal/bench"
+	"github.com/hopstream/hopstream/internal/mapping"
 	"github.com/hopstream/hopstream/schemas"
 )
 
-var mapping = schemas.EdgeMapping{Src: "payer", Dst: "payee", Weight: "amount"}
+// The fields of a payment.
+const payer, payee, amount = "payer", "payee", "amount"
+
+var paymentMapping = mapping.Edges(payer, payee, amount, "")
 
 // payments are encoded beforehand, so that sending takes little from the subject.
 type payments struct {
@@ -28,7 +32,7 @@ func encodePayments(ctx context.Context, format schemas.Format, registryURL stri
 	if err != nil {
 		return nil, err
 	}
-	encoder, err := schemas.NewUpdateEncoder(ctx, format, &mapping, registry, "payments")
+	encoder, err := schemas.NewUpdateEncoder(ctx, format, &paymentMapping, registry, "payments")
 	if err != nil {
 		return nil, err
 	}

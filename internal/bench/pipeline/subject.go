@@ -68,7 +68,7 @@ func (t *trial) subjectArgs(dir string) ([]string, error) {
 		"http":            object{"listen": "127.0.0.1:0"},
 		"inputs": []object{{
 			"topic": inputTopic(t.name), "format": t.Format,
-			"edge": object{"src": mapping.Src, "dst": mapping.Dst, "weight": mapping.Weight},
+			"edge": object{"src": payer, "dst": payee, "weight": amount},
 		}},
 		"sets":     object{"watchlist": []string{account(0)}},
 		"analyses": []object{analysis},
