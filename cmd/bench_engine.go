@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/hopstream/hopstream/engine/algorithm"
 	"github.com/hopstream/hopstream/internal/bench"
 )
 
@@ -21,7 +20,7 @@ type engineBench struct {
 }
 
 func newBenchEngineCommand(a *app) *cobra.Command {
-	b := &engineBench{algorithm: choice{value: "bfs", among: append(algorithm.Names(), "all")}}
+	b := &engineBench{algorithm: choice{value: "bfs", among: append(bench.Algorithms(), "all")}}
 	command := &cobra.Command{
 		Use:   "engine",
 		Short: "Run the RisGraph paper's workload on the engine",

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/hopstream/hopstream/engine"
-	"github.com/hopstream/hopstream/engine/algorithm"
 	"github.com/hopstream/hopstream/internal/bench"
 	"github.com/hopstream/hopstream/internal/shareddata"
 )
@@ -95,7 +94,7 @@ var cliffs = []cliff{
 // there is no cliff, the cost of an update and its changes is about the same.
 func BenchmarkCliffs(b *testing.B) {
 	for _, c := range cliffs {
-		for _, a := range allAnalyses()[:len(algorithm.Names())] {
+		for _, a := range fourAnalyses() {
 			for _, n := range []int{100_000, 1_000_000} {
 				b.Run(fmt.Sprintf("%s/%s/n=%d", c.name, a.Name, n), func(b *testing.B) {
 					loaded, timed := c.build(n)
@@ -112,7 +111,7 @@ func BenchmarkCliffs(b *testing.B) {
 // diameter, on a tenth of the map and on all of it.
 func BenchmarkRoads(b *testing.B) {
 	roads := must(bench.ReadEdges(shareddata.Path(b, "graphs/road-ny.gr.gz")))
-	for _, a := range allAnalyses()[:len(algorithm.Names())] {
+	for _, a := range fourAnalyses() {
 		for _, n := range []int{len(roads) / 10, len(roads)} {
 			b.Run(fmt.Sprintf("%s/n=%d", a.Name, n), func(b *testing.B) {
 				loaded := series(n, func(i int) engine.Update {

@@ -51,6 +51,36 @@ func describe(r engine.Receipt) string {
 	return strings.Join(changes, ", ")
 }
 
+// Trimming would take the value of the whole ring, only to give it back.
+func TestADetourThroughTheSubtreeTouchesOnlyItself(t *testing.T) {
+	g := newGraph(t, engine.Config{Analyses: []engine.Analysis{{Name: "reach", Algorithm: algorithm.Reach{}, Roots: roots}}})
+	reader := g.NewReader()
+	must(g.Apply(txn(append(chain(1000), mark("r"))...)))
+	must(g.Apply(txn(ins("1", "0", 1), ins("r", "1", 1))))
+	_, before := g.Footprint()
+	receipt := must(g.Apply(del("r", "0", 1)))
+	path := must(reader.Path(receipt.Version, "reach", "0"))
+	if _, after := g.Footprint(); after-before != 2 || len(receipt.Changes) > 0 || len(path.Steps) != 3 {
+		t.Errorf("%d vertices were touched, with the changes %v and the path %v", after-before, receipt.Changes, path)
+	}
+}
+
+func TestALongPathKeepsItsEnd(t *testing.T) {
+	const last = engine.MaxPathSteps - 1 // which is one step too far, with "r"
+	g := newGraph(t, engine.Config{Analyses: []engine.Analysis{{Name: "bfs", Algorithm: algorithm.BFS{}, Roots: roots, Alert: new(1e9)}}})
+	must(g.Apply(txn(chain(last)...)))
+	alerts := must(g.Apply(mark("r"))).Alerts
+	for _, alert := range alerts {
+		steps := alert.Path.Steps
+		if alert.Path.Truncated != (alert.Vertex == id(last)) || alert.Path.Truncated == (steps[0].Vertex == "r") || steps[len(steps)-1].Vertex != alert.Vertex {
+			t.Fatalf("the path of %s runs from %s to %s, truncated: %v", alert.Vertex, steps[0].Vertex, steps[len(steps)-1].Vertex, alert.Path.Truncated)
+		}
+	}
+	if len(alerts) != last+2 {
+		t.Errorf("got %d alerts", len(alerts))
+	}
+}
+
 func TestScenarios(t *testing.T) {
 	type step struct {
 		update engine.Update

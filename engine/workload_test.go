@@ -30,6 +30,9 @@ func allAnalyses() []engine.Analysis {
 	}
 }
 
+// fourAnalyses are those of the paper.
+func fourAnalyses() []engine.Analysis { return allAnalyses()[:4] }
+
 // A workload draws updates among so few vertices and weights that equal edges,
 // equal values and cycles are the rule.
 type workload struct {

@@ -10,7 +10,6 @@ import (
 	"testing"
 
 	"github.com/hopstream/hopstream/engine"
-	"github.com/hopstream/hopstream/engine/algorithm"
 	"github.com/hopstream/hopstream/internal/oracle"
 	"github.com/hopstream/hopstream/internal/shareddata"
 )
@@ -23,7 +22,7 @@ func TestTheRunEndsWithTheOraclesValues(t *testing.T) {
 		src, dst := strconv.FormatUint(e.Src, 10), strconv.FormatUint(e.Dst, 10)
 		final.Apply(engine.Update{Op: engine.InsEdge, Src: src, Dst: dst, Weight: float64((e.Src + e.Dst) % 128)})
 	}
-	for _, name := range algorithm.Names() {
+	for _, name := range Algorithms() {
 		var want Report
 		for _, value := range final.Values(name, "r") {
 			if name != "wcc" || value.Label == "0" {

@@ -68,6 +68,9 @@ func Engine(ctx context.Context, w *Workload, options Options) (Report, error) {
 	return report, summarize(g, options.Config.Analyses[0].Name, w.names, &report)
 }
 
+// Algorithms lists those that the paper measures.
+func Algorithms() []string { return []string{"bfs", "sssp", "sswp", "wcc"} }
+
 // Analyses returns an analysis from the root for each built-in algorithm named.
 func Analyses(names ...string) (analyses []engine.Analysis) {
 	for _, name := range names {

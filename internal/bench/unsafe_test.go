@@ -5,7 +5,6 @@ import (
 	"testing"
 
 	"github.com/hopstream/hopstream/engine"
-	"github.com/hopstream/hopstream/engine/algorithm"
 	"github.com/hopstream/hopstream/internal/shareddata"
 )
 
@@ -22,7 +21,7 @@ func BenchmarkUnsafeShare(b *testing.B) {
 			rand.New(rand.NewPCG(5, 5)).Shuffle(len(edges), func(i, j int) { edges[i], edges[j] = edges[j], edges[i] })
 		}
 		w := NewWorkload(withBusiestAsRoot(edges))
-		for _, a := range algorithm.Names() {
+		for _, a := range Algorithms() {
 			b.Run(name+"/"+a, func(b *testing.B) {
 				for b.Loop() {
 					report, err := Engine(b.Context(), w, Options{Config: engine.Config{Analyses: Analyses(a)}, Sessions: 12})

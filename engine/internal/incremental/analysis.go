@@ -46,7 +46,7 @@ type node struct {
 type flags uint8
 
 const (
-	visited flags = 1 << iota // by reconnect
+	visited flags = 1 << iota // by findSupport or reconnect
 	silent                    // passes nothing on; see bounds.go
 )
 

@@ -8,6 +8,7 @@ type trimming struct {
 	orphans []uint32 // in the order found, so parents come before children
 	invalid []uint32 // have lost their value
 	judged  []uint32 // were found grounded or hanging
+	trail   []supporter
 	sides   [2]search
 }
 
@@ -33,14 +34,13 @@ func (a *Analysis) enlist(orphan uint32) {
 }
 
 // trim walks down the cut-off subtree. An orphan that finds an equally good
-// parent keeps its value, and its descendants are never visited. The others
+// path keeps its value, and its descendants are never visited. The others
 // start again from the best that their remaining neighbours offer.
 func (a *Analysis) trim() {
 	for i := 0; i < len(a.orphans); i++ { //nolint:intrange // the loop adds orphans
-		v := a.orphans[i]
-		switch o, ok := a.equalOffer(v); {
-		case ok:
-			a.rescue(o)
+		switch v := a.orphans[i]; {
+		case a.nodes.At(v).standing == grounded: // on another orphan's detour
+		case a.findSupport(v):
 		case a.Components && len(a.invalid) == 0 && a.reconnect(v):
 		default:
 			a.invalidate(v)
@@ -51,6 +51,7 @@ func (a *Analysis) trim() {
 			a.nodes.At(v).standing = unknown
 		}
 	}
+	a.endTrail()
 	for _, v := range a.invalid {
 		if o := a.bestOffer(v); o.value != a.unreached && a.isWithinLimit(o.value) {
 			a.adopt(o)
@@ -88,31 +89,6 @@ func (a *Analysis) invalidate(v uint32) {
 			}
 		}
 	}
-}
-
-// equalOffer looks for another source of the value that v has. Of a hub it
-// scans only the first block, which is enough where equal offers abound.
-func (a *Analysis) equalOffer(v uint32) (offer, bool) {
-	value := a.nodes.At(v).Value
-	if a.ownValue(v) == value {
-		return offer{value: value, to: v}, true
-	}
-	for _, d := range a.Directions {
-		if a.Graph.Settle(d.Reverse(), v); a.nodes.At(v).ranked {
-			continue
-		}
-		edges := a.kernel.skipToEqual(&a.nodes, a.Graph.Block(d.Reverse(), v, 0), value)
-		for ; len(edges) > 0; edges = a.kernel.skipToEqual(&a.nodes, edges[1:], value) {
-			if e := edges[0]; a.passesOn(a.nodes.At(e.Neighbor)) && a.isGrounded(e.Neighbor) {
-				return offer{value, e.Weight, e.Neighbor, v}, true
-			}
-		}
-	}
-	// In a component all offers are equal, so a ranking would tell nothing.
-	if !a.Components && (a.nodes.At(v).ranked || a.isHub(v)) {
-		return a.equalRanked(v, value)
-	}
-	return offer{}, false
 }
 
 // isGrounded reports whether v is sure to keep its value. Where values can be
