@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,6 +23,15 @@ const emptyDataDir = "to delete this member's copy of the graph"
 
 // ErrNewChangelog reports state that belongs to an earlier changelog of the same name.
 var ErrNewChangelog = errors.New("was deleted and created again")
+
+// CheckState refuses to go on from a committed state that does not fit the
+// cluster. The group's offsets must have been read before the state.
+func (c *Cluster) CheckState(ctx context.Context, dial kafka.Dial, state *store.State, group []kadm.OffsetResponse) error {
+	if state.Seq == 0 {
+		return c.checkUnused(ctx, dial, group)
+	}
+	return cmp.Or(c.CheckLog(state.Deployment), c.checkTopics(state.Deployment), c.checkGroupOffsets(group, state.Positions))
+}
 
 // CheckLog refuses state that is not of this cluster's changelog.
 func (c *Cluster) CheckLog(stored *store.Deployment) error {
@@ -54,8 +64,8 @@ func (c *Cluster) Recreated(stored *store.Deployment) []string {
 	})
 }
 
-// CheckTopics refuses committed state whose inputs or results have been replaced.
-func (c *Cluster) CheckTopics(stored *store.Deployment) error {
+// checkTopics refuses committed state whose inputs or results have been replaced.
+func (c *Cluster) checkTopics(stored *store.Deployment) error {
 	recreated := c.Recreated(stored)
 	if len(recreated) == 0 {
 		return nil
@@ -87,8 +97,8 @@ func (c *Cluster) Ahead(group []kadm.OffsetResponse, positions []store.Position)
 	})
 }
 
-// CheckGroupOffsets refuses a changelog that accounts for less than the group has committed.
-func (c *Cluster) CheckGroupOffsets(group []kadm.OffsetResponse, positions []store.Position) error {
+// checkGroupOffsets refuses a changelog that accounts for less than the group has committed.
+func (c *Cluster) checkGroupOffsets(group []kadm.OffsetResponse, positions []store.Position) error {
 	ahead := c.Ahead(group, positions)
 	if len(ahead) == 0 {
 		return nil
@@ -99,8 +109,8 @@ func (c *Cluster) CheckGroupOffsets(group []kadm.OffsetResponse, positions []sto
 		c.cfg.Name, o.At, o.Topic, o.Partition, c.cfg.ChangelogTopic(), c.InputOffsets(positions)[o.Topic][o.Partition].Offset)
 }
 
-// CheckUnused is for an empty changelog. It refuses to count from version 1 a second time.
-func (c *Cluster) CheckUnused(ctx context.Context, dial kafka.Dial, group []kadm.OffsetResponse) error {
+// checkUnused is for an empty changelog. It refuses to count from version 1 a second time.
+func (c *Cluster) checkUnused(ctx context.Context, dial kafka.Dial, group []kadm.OffsetResponse) error {
 	const gone = "but topic %q is empty, so the graph that they belong to is gone; " + StartOver
 	if len(group) > 0 {
 		return kafka.Reset.Stopf("group %q has committed offsets, "+gone, c.cfg.Name, c.cfg.ChangelogTopic())

@@ -83,8 +83,5 @@ func (c *Config) ValuesTopic() string { return c.Name + ".values" }
 
 // ownsTopic reports whether the deployment writes a topic, or reserves its name.
 func (c *Config) ownsTopic(topic string) bool {
-	return slices.Contains([]string{
-		c.ResultsTopic(), c.DeadLettersTopic(), c.ChangelogTopic(),
-		c.SnapshotsTopic(), c.AlertsTopic(), c.ValuesTopic(),
-	}, topic)
+	return slices.Contains(c.OwnTopics(), topic)
 }

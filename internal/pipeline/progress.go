@@ -1,10 +1,6 @@
 package pipeline
 
-import (
-	"context"
-	"io"
-	"time"
-)
+import "time"
 
 const progressInterval = 2 * time.Second
 
@@ -30,18 +26,4 @@ func (p *progress) reach(done int64) {
 	}
 }
 
-// reader counts the bytes that are read, and fails once the context has ended.
-func (p *progress) reader(ctx context.Context, from io.Reader) io.Reader {
-	return readerFunc(func(b []byte) (int, error) {
-		if err := ctx.Err(); err != nil {
-			return 0, err
-		}
-		n, err := from.Read(b)
-		p.reach(p.done + int64(n))
-		return n, err
-	})
-}
-
-type readerFunc func([]byte) (int, error)
-
-func (f readerFunc) Read(b []byte) (int, error) { return f(b) }
+func (p *progress) advance(bytes int) { p.reach(p.done + int64(bytes)) }

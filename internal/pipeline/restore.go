@@ -13,7 +13,6 @@ import (
 	"github.com/hopstream/hopstream/internal/archive"
 	"github.com/hopstream/hopstream/internal/changelog"
 	"github.com/hopstream/hopstream/internal/cluster"
-	"github.com/hopstream/hopstream/internal/failpoint"
 	"github.com/hopstream/hopstream/internal/kafka"
 	"github.com/hopstream/hopstream/internal/store"
 )
@@ -52,7 +51,7 @@ func (r *replica) newerCopies(ctx context.Context) ([]store.Copy, error) {
 func (r *replica) download(ctx context.Context, c store.Copy) error {
 	progress := r.newProgress("download", c.Size)
 	err := archive.Download(ctx, r.dial, r.cfg.SnapshotsTopic(), c, func(file io.Reader) error {
-		return r.wal.Snapshots().Install(progress.reader(ctx, file))
+		return r.wal.Snapshots().Install(store.Counted(ctx, file, progress.advance))
 	})
 	if err != nil {
 		return err
@@ -71,33 +70,13 @@ func (r *replica) load(ctx context.Context) error {
 	}
 	defer loader.Close()
 	progress := r.newProgress("load", snapshot.Size+committed.Logged-snapshot.Logged)
-	if err := r.loadSnapshot(ctx, loader, snapshot, progress); err != nil {
-		return r.explainLoad(ctx, err)
-	}
-	if err := failpoint.Hit(failpoint.InRestore); err != nil {
-		return err
-	}
-	err = r.wal.Replay(snapshot.State, committed, func(f *store.Frame) error {
-		if err := cmp.Or(ctx.Err(), f.Decode(&r.decoded)); err != nil {
-			return err
-		}
-		progress.reach(progress.done + int64(len(f.Bytes)))
-		return loader.Load(r.decoded.Updates)
-	})
-	if err != nil {
+	if err := r.wal.Load(ctx, loader, committed, progress.advance); err != nil {
 		return r.explainLoad(ctx, err)
 	}
 	r.adopt(loader.Finish(), &committed)
 	progress.reach(progress.total)
 	r.log.Info("loaded the graph", "version", committed.Version, "snapshot", snapshot.Version, "took", time.Since(began).Round(time.Millisecond))
 	return nil
-}
-
-func (r *replica) loadSnapshot(ctx context.Context, loader *engine.Loader, snapshot store.Snapshot, progress *progress) error {
-	if snapshot.Seq == 0 {
-		return nil
-	}
-	return r.wal.Snapshots().Restore(snapshot.Seq, func(graph io.Reader) error { return loader.Restore(progress.reader(ctx, graph)) })
 }
 
 func (r *replica) explainLoad(ctx context.Context, err error) error {

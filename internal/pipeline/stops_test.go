@@ -148,6 +148,7 @@ func TestUnworkableSettingsStop(t *testing.T) {
 	for want, spoil := range map[string]func(*servicetest.Deployment){
 		"set it to -1":                     topic(".changelog", "retention.ms", "86400000"),
 		"set its cleanup.policy to delete": topic(".results", "cleanup.policy", "compact"),
+		"snapshots\" has retention.ms":     topic(".snapshots", "retention.ms", "86400000"),
 		"raise it to 2048":                 topic(".dead-letters", "max.message.bytes", "1000"),
 		"set kafka.session_timeout":        func(d *servicetest.Deployment) { d.SetSessionTimeout(time.Hour) },
 		"grant this principal access":      deny(kmsg.Produce, kerr.TopicAuthorizationFailed),

@@ -5,8 +5,6 @@ import (
 	"context"
 	"time"
 
-	"github.com/twmb/franz-go/pkg/kadm"
-
 	"github.com/hopstream/hopstream/consumer"
 	"github.com/hopstream/hopstream/internal/kafka"
 	"github.com/hopstream/hopstream/internal/store"
@@ -57,7 +55,7 @@ func (t *term) findCommittedState(ctx context.Context) error {
 	t.committed.Store(new(producer.Anchor(t.last)))
 
 	state := t.wal.State()
-	if err := t.checkState(ctx, &state, groupOffsets); err != nil {
+	if err := cmp.Or(t.cluster.CheckState(ctx, t.dial, &state, groupOffsets), t.checkAnalyses(state.Deployment)); err != nil {
 		return err
 	}
 	spans, err := kafka.Spans(ctx, client, t.cfg.InputTopics()...)
@@ -66,16 +64,4 @@ func (t *term) findCommittedState(ctx context.Context) error {
 	deployment.Analyses = t.analyses()
 	t.deployment.Store(deployment)
 	return err
-}
-
-func (t *term) checkState(ctx context.Context, state *store.State, groupOffsets []kadm.OffsetResponse) error {
-	if state.Seq == 0 {
-		return t.cluster.CheckUnused(ctx, t.dial, groupOffsets)
-	}
-	return cmp.Or(
-		t.cluster.CheckLog(state.Deployment),
-		t.cluster.CheckTopics(state.Deployment),
-		t.checkAnalyses(state.Deployment),
-		t.cluster.CheckGroupOffsets(groupOffsets, state.Positions),
-	)
 }

@@ -1,0 +1,50 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/failpoint"
+)
+
+// Load gives a new loader the newest snapshot, and the frames after it up to a
+// state. It tells progress of the bytes as it reads them.
+func (w *WAL) Load(ctx context.Context, loader *engine.Loader, through State, progress func(bytes int)) error {
+	snapshot := w.snapshots.Newest()
+	if snapshot.Seq > 0 {
+		err := w.snapshots.Restore(snapshot.Seq, func(graph io.Reader) error { return loader.Restore(Counted(ctx, graph, progress)) })
+		if err != nil {
+			return err
+		}
+	}
+	if err := failpoint.Hit(failpoint.InRestore); err != nil {
+		return fmt.Errorf("%w: %w", ErrDamaged, err)
+	}
+	var decoded Decoded
+	return w.Replay(snapshot.State, through, func(f *Frame) error {
+		if err := cmp.Or(ctx.Err(), f.Decode(&decoded)); err != nil {
+			return err
+		}
+		progress(len(f.Bytes))
+		return loader.Load(decoded.Updates)
+	})
+}
+
+// Counted tells progress of the bytes that are read, and fails once the context has ended.
+func Counted(ctx context.Context, from io.Reader, progress func(bytes int)) io.Reader {
+	return readerFunc(func(p []byte) (int, error) {
+		if err := ctx.Err(); err != nil {
+			return 0, err
+		}
+		n, err := from.Read(p)
+		progress(n)
+		return n, err
+	})
+}
+
+type readerFunc func([]byte) (int, error)
+
+func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
