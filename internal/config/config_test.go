@@ -37,7 +37,7 @@ func TestDefaults(t *testing.T) {
 		Name: "fraud", DataDir: "./data",
 		Kafka:          Kafka{Brokers: []string{"localhost:9092"}, SessionTimeout: 10 * time.Second},
 		SchemaRegistry: SchemaRegistry{URL: "http://localhost:8081"},
-		HTTP:           HTTP{"127.0.0.1:8080"},
+		HTTP:           HTTP{Listen: "127.0.0.1:8080"},
 		Inputs:         []Input{{Topic: "updates", Format: schemas.JSON}},
 		Analyses:       []Analysis{{Name: "rings", Algorithm: "wcc"}},
 		Output:         Output{Format: schemas.JSON, Emit: EmitAll},
