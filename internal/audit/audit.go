@@ -40,6 +40,7 @@ type auditor struct {
 	versions sequence
 	ledger   *ledger
 	values   *values
+	alerts   []*alertPartition
 	source   *kgo.Record // of the version being read, or nil
 }
 
@@ -68,7 +69,7 @@ func Run(ctx context.Context, cfg *config.Config, options Options) (*Report, err
 		return nil, err
 	}
 	a.ledger.reportMissing()
-	a.values.reportMismatches()
+	a.values.reportSuspicions()
 	return a.report, nil
 }
 
@@ -86,10 +87,11 @@ func newAuditor(cfg *config.Config, cut *cut, options Options) (*auditor, error)
 	}
 	trimmed := cut.first(cfg.ResultsTopic()).Start > 0
 	a.versions = sequence{report: report, sparse: cfg.Output.Emit == config.EmitChanges, trimmed: trimmed}
-	a.values = newValues(cfg, report, options.Every, len(cut.inputs(cfg)))
+	a.values = newValues(cfg, report, options.Every, len(cut.all(cfg.InputTopics()...)))
 	if trimmed {
 		a.values.loseStart()
 	}
+	a.openAlerts()
 	a.ledger, err = newLedger(cfg, cut, registry, report, a.values)
 	if err == nil {
 		a.ledger.lateStart = options.LateStart || trimmed
@@ -101,18 +103,18 @@ func newAuditor(cfg *config.Config, cut *cut, options Options) (*auditor, error)
 var errEnough = errors.New("enough findings")
 
 func (a *auditor) walk(ctx context.Context, results *partition, progress func(int)) error {
-	done := results.Start
+	done, whole := results.Start, true
 	for record, err := range results.before(ctx, results.End) {
 		if err != nil {
 			return err
 		}
 		progress(int(record.Offset + 1 - done))
 		done = record.Offset + 1
-		result, err := a.decode(ctx, record)
+		result, err := decode(ctx, a, record, (*schemas.ResultDecoder).Decode)
 		if err != nil {
 			return err
 		}
-		if result != nil && a.ledger.endsAt(result) {
+		if whole = result == nil || !a.ledger.endsAt(result); !whole {
 			break
 		}
 		if err := a.check(ctx, result, record); err != nil {
@@ -124,48 +126,55 @@ func (a *auditor) walk(ctx context.Context, results *partition, progress func(in
 		return err
 	}
 	a.values.finish()
-	return nil
+	return a.checkTable(ctx, whole)
 }
 
-// decode returns nil for a record that is no result. It goes by the value, as
-// output.format may have changed since that was written.
-func (a *auditor) decode(ctx context.Context, record *kgo.Record) (*schemas.Result, error) {
-	result, err := a.decoders[len(record.Value) > 0 && record.Value[0] == 0].Decode(ctx, record)
+// decode returns nil for a record that is not what its topic holds. It goes by
+// the value, as output.format may have changed since that was written.
+func decode[T any](ctx context.Context, a *auditor, record *kgo.Record, as func(*schemas.ResultDecoder, context.Context, *kgo.Record) (T, error)) (*T, error) {
+	decoded, err := as(a.decoders[len(record.Value) > 0 && record.Value[0] == 0], ctx, record)
 	if why, ok := errors.AsType[*schemas.Rejection](err); ok {
 		a.report.find(Malformed, placeOf(record), "%s", why.Message)
 		return nil, nil
 	}
-	return &result, err
+	return &decoded, err
 }
 
-func (a *auditor) check(ctx context.Context, result *schemas.Result, record *kgo.Record) (err error) {
+func (a *auditor) check(ctx context.Context, result *schemas.Result, record *kgo.Record) error {
 	at := placeOf(record)
-	if result != nil && a.versions.admit(result, at) {
-		if result.Part == 1 {
-			err = a.beginVersion(ctx, result, at)
-		}
-		if a.source != nil && !isAbridged(record) && envelope(record) != envelope(a.source) {
-			a.report.find(Malformed, at, "version %d lacks the key or headers of %v", result.Version, placeOf(a.source))
-		}
-		a.values.fold(result, at)
-	}
-	if err == nil && a.report.isFull() {
+	if a.report.isFull() {
 		return errEnough
 	}
+	if result == nil || !a.versions.admit(result, at) {
+		return nil
+	}
+	if result.Part == 1 {
+		if err := a.beginVersion(ctx, result, at); err != nil {
+			return err
+		}
+	}
+	if a.source != nil && !isAbridged(record) && envelope(record) != envelope(a.source) {
+		a.report.find(Malformed, at, "version %d lacks the key or headers of %v", result.Version, placeOf(a.source))
+	}
+	if a.values.fold(result, at); result.Part < result.Parts {
+		return nil
+	}
+	err := a.foldAlerts(ctx, result.Version)
+	a.values.end(result)
 	return err
 }
 
 // beginVersion brings the graph to a version.
 func (a *auditor) beginVersion(ctx context.Context, result *schemas.Result, at Place) (err error) {
 	a.source = nil
-	a.values.begin(result)
+	a.values.begin(result, at)
 	switch {
 	case (result.Cause == schemas.CauseRecord) != (result.Source != nil):
 		a.report.find(Malformed, at, "the source of version %d does not suit its cause, %v", result.Version, result.Cause)
 	case result.Cause == schemas.CauseRecord:
-		a.source, err = a.ledger.claim(ctx, result, at)
+		a.source, err = a.ledger.claim(ctx, Place(*result.Source), at)
 	case result.Cause == schemas.CauseConfig:
-		a.values.configure()
+		a.values.reconfigure()
 	}
 	a.values.countSilence(a.versions.silent, at)
 	return err

@@ -23,7 +23,7 @@ const settleTimeout = 10 * time.Second
 // A cut is where the audit ends in each topic, while the deployment goes on.
 //
 // Its parts are taken in this order: the group's offsets, the results' end, the
-// dead letters' end, the inputs' ends. So every record below the group's offsets
+// other outputs' ends, the inputs' ends. So every record below the group's offsets
 // has its outcome within the cut, every record before one with a result does
 // too, and every outcome has its record.
 type cut struct {
@@ -43,11 +43,17 @@ func takeCut(ctx context.Context, client *kafkaclient.Client, cfg *config.Config
 	if err := c.fetchCommitted(ctx, cfg.Name); err != nil {
 		return nil, err
 	}
-	if err := c.addOutput(ctx, cfg.ResultsTopic()); err != nil {
-		return nil, err
+	outputs := []string{cfg.ResultsTopic(), cfg.DeadLettersTopic()}
+	if hasAlerts(cfg) {
+		outputs = append(outputs, cfg.AlertsTopic())
 	}
-	if err := c.addOutput(ctx, cfg.DeadLettersTopic()); err != nil {
-		return nil, err
+	if cfg.Output.Values {
+		outputs = append(outputs, cfg.ValuesTopic())
+	}
+	for _, topic := range outputs {
+		if err := c.addOutput(ctx, topic); err != nil {
+			return nil, err
+		}
 	}
 	for _, topic := range cfg.InputTopics() {
 		if err := c.add(ctx, topic); err != nil {
@@ -84,7 +90,9 @@ func (c *cut) addOutput(ctx context.Context, topic string) error {
 		return err
 	}
 	for tick, began := time.Tick(20*time.Millisecond), time.Now(); ; <-tick {
-		if err := c.add(ctx, topic); err != nil || c.first(topic).End >= written[0].Offset || time.Since(began) > settleTimeout {
+		err := c.add(ctx, topic)
+		open := slices.ContainsFunc(c.all(topic), func(p *partition) bool { return p.End < written[p.number].Offset })
+		if err != nil || !open || time.Since(began) > settleTimeout {
 			return err
 		}
 	}
@@ -129,13 +137,14 @@ func (c *cut) first(topic string) *partition {
 	return &partition{topic: topic}
 }
 
-func (c *cut) inputs(cfg *config.Config) (inputs []*partition) {
-	for _, topic := range cfg.InputTopics() {
+// all returns the partitions of those topics that exist.
+func (c *cut) all(topics ...string) (all []*partition) {
+	for _, topic := range topics {
 		for _, number := range slices.Sorted(maps.Keys(c.partitions[topic])) {
-			inputs = append(inputs, c.partitions[topic][number])
+			all = append(all, c.partitions[topic][number])
 		}
 	}
-	return inputs
+	return all
 }
 
 // isCompacted reports whether records can vanish from the middle of a topic.

@@ -2,8 +2,8 @@ package audit_test
 
 import (
 	"context"
+	"crypto/rand"
 	"encoding/json"
-	"fmt"
 	"log/slog"
 	"slices"
 	"testing"
@@ -55,7 +55,7 @@ func run(t *testing.T, cfg *config.Config, options audit.Options) *audit.Report 
 // An output is what a deployment wrote.
 type output struct{ results, letters []*kgo.Record }
 
-var forgeries int
+func newName() string { return "forged-" + rand.Text() }
 
 // forge copies a deployment's output, changed, to another name with the same input.
 func forge(t *testing.T, d *servicetest.Deployment, change func(*output)) *config.Config {
@@ -63,8 +63,7 @@ func forge(t *testing.T, d *servicetest.Deployment, change func(*output)) *confi
 	cfg := d.Config(".")
 	o := output{d.Read(cfg.ResultsTopic()), d.Read(cfg.DeadLettersTopic())}
 	change(&o)
-	forgeries++
-	cfg.Name = fmt.Sprint("forged-", forgeries)
+	cfg.Name = newName()
 	for topic, records := range map[string][]*kgo.Record{cfg.ResultsTopic(): o.results, cfg.DeadLettersTopic(): o.letters} {
 		d.CreateTopic(topic, 1, nil)
 		copies := make([]*kgo.Record, len(records))

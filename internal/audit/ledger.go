@@ -58,7 +58,7 @@ func newLedger(cfg *config.Config, cut *cut, registry *schemas.Registry, report 
 			return nil, err
 		}
 	}
-	for _, p := range cut.inputs(cfg) {
+	for _, p := range cut.all(cfg.InputTopics()...) {
 		s := &session{partition: p, decoder: decoders[p.topic]}
 		l.sessions, l.byPlace[Place{p.topic, p.number, 0}] = append(l.sessions, s), s
 	}
@@ -90,8 +90,7 @@ func (l *ledger) endsAt(r *schemas.Result) bool {
 
 // claim settles a session up to the record of a result, applies it, and returns
 // it. The record is nil if it cannot be had.
-func (l *ledger) claim(ctx context.Context, r *schemas.Result, at Place) (*kgo.Record, error) {
-	source := Place(*r.Source)
+func (l *ledger) claim(ctx context.Context, source, at Place) (*kgo.Record, error) {
 	s := l.session(source, at)
 	if s == nil {
 		l.values.loseGraph("its record is in no input of this configuration")
@@ -103,7 +102,7 @@ func (l *ledger) claim(ctx context.Context, r *schemas.Result, at Place) (*kgo.R
 	}
 	update, accepted, err := s.decode(ctx, record)
 	if accepted {
-		l.values.apply(r, update)
+		l.values.apply(update)
 	} else {
 		l.values.loseGraph("this configuration rejects its record, " + source.String())
 	}

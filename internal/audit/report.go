@@ -24,6 +24,7 @@ type Report struct {
 	// Results counts the versions that have one, however many its parts.
 	Results     int64 `json:"results"`
 	DeadLetters int64 `json:"dead_letters"`
+	Alerts      int64 `json:"alerts"`
 	// Inputs counts the input records that were read.
 	Inputs int64 `json:"inputs"`
 	// Computations counts the versions at which values were computed from scratch.
@@ -50,7 +51,7 @@ const (
 	Reordered  Kind = "reordered"   // an outcome after that of a later record
 	Phantom    Kind = "phantom"     // an outcome of no committed record
 	Gap        Kind = "gap"         // a missing version or part
-	WrongValue Kind = "wrong_value" // a value that the graph does not bear out
+	WrongValue Kind = "wrong_value" // a value, alert or expiry that the graph does not bear out
 	Malformed  Kind = "malformed"   // a record that is not what its topic holds
 )
 
@@ -92,6 +93,7 @@ func (r *Report) Print(w io.Writer) error {
 	fmt.Fprint(out,
 		numbers.Sprintf("inputs\t%d records\n", r.Inputs),
 		numbers.Sprintf("outcomes\t%d results, of versions %d to %d, and %d dead letters\n", r.Results, r.FirstVersion, r.LastVersion, r.DeadLetters),
+		numbers.Sprintf("alerts\t%d raised or cleared\n", r.Alerts),
 		numbers.Sprintf("values\tcomputed from scratch at %d versions\n", r.Computations),
 	)
 	for _, note := range r.Unchecked {

@@ -19,7 +19,7 @@ type silence struct {
 	shuffled bool
 	// orderMatters is set once something has been deleted, or the input's end is unknown.
 	orderMatters bool
-	// unexplained counts the silent versions less the records that went without a result.
+	// silentRecords counts those without a result, and unexplained the silent versions beyond them.
 	silentRecords, unexplained int64
 }
 
@@ -40,10 +40,7 @@ func (v *values) beginSilence(sessions int) {
 // applySilent applies the update of a record that has no result.
 func (v *values) applySilent(update engine.Update) {
 	v.silentRecords++
-	if v.graph != nil {
-		v.noteOrder(&update)
-		v.graph.Apply(update)
-	}
+	v.apply(update)
 }
 
 // countSilence is told how many versions before the present one are silent.

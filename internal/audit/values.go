@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -31,8 +32,12 @@ type values struct {
 	at         Place
 	every, due engine.Version // the interval asked for, and the next computation
 
-	// mismatches holds each analysis's first. A later configuration may explain it.
-	mismatches map[string]Finding
+	// raised holds the vertices whose alerts stand, by analysis. It is nil if they are not checked.
+	raised map[string]map[string]bool
+
+	// suspicions holds the first finding about each analysis, which a later
+	// change of the configuration may explain.
+	suspicions map[string]Finding
 	// wrong names the analyses that were so at the last computation.
 	wrong map[string]bool
 }
@@ -40,9 +45,8 @@ type values struct {
 func newValues(cfg *config.Config, report *Report, every, sessions int) *values {
 	v := &values{
 		cfg: cfg, report: report, graph: oracle.New(), analyses: map[string]engine.Analysis{}, folded: map[string]table{},
-		every: engine.Version(every), mismatches: map[string]Finding{},
+		every: engine.Version(every), suspicions: map[string]Finding{},
 	}
-	v.graph.SetWindow(cfg.Window)
 	for _, analysis := range cfg.EngineConfig().Analyses {
 		v.analyses[analysis.Name], v.folded[analysis.Name] = analysis, table{}
 	}
@@ -64,22 +68,34 @@ func (v *values) loseGraph(why string) {
 	}
 }
 
-// begin is called before the graph is brought to a version.
-func (v *values) begin(r *schemas.Result) {
+// begin is called before a version's update is applied.
+func (v *values) begin(r *schemas.Result, at Place) {
 	if r.Cause == schemas.CauseConfig && v.version > 0 && !v.shuffled {
 		v.compute()
 	}
-	v.version = r.Version
+	v.version, v.at = r.Version, at
 	if r.Cause == schemas.CauseConfig && v.sparse && !v.shuffled && r.Version > r.Previous+1 {
 		v.loseGraph("its place among the records without a result is not recorded")
 	}
+	v.moveTime(r)
 }
 
-func (v *values) apply(_ *schemas.Result, update engine.Update) {
+func (v *values) apply(update engine.Update) {
 	if v.graph != nil {
 		v.noteOrder(&update)
 		v.graph.Apply(update)
 	}
+}
+
+// reconfigure is for a version with the cause config. One that has nothing to
+// mark has changed a definition, and the topics do not hold the one before.
+func (v *values) reconfigure() {
+	if len(v.missingMarks()) == 0 { // or the graph is given up, and it cannot be told
+		for _, name := range slices.Sorted(maps.Keys(v.suspicions)) {
+			v.excuse(name)
+		}
+	}
+	v.configure()
 }
 
 // configure marks the vertices that the configuration lists.
@@ -105,8 +121,12 @@ func (v *values) fold(r *schemas.Result, at Place) {
 	for i := range r.Changes {
 		v.foldChange(&r.Changes[i])
 	}
+}
+
+// end is called once a version's changes and alerts are folded.
+func (v *values) end(r *schemas.Result) {
 	switch {
-	case r.Part < r.Parts, v.shuffled:
+	case v.shuffled:
 	case r.Cause == schemas.CauseConfig:
 		v.computeAfterConfig()
 	case r.Version >= v.due:
@@ -130,27 +150,41 @@ func (v *values) foldChange(c *engine.Change) {
 
 // compute holds each analysis against a computation from scratch.
 func (v *values) compute() {
-	if v.graph == nil {
-		return
-	}
-	v.report.Computations++
 	v.wrong = map[string]bool{}
+	size := 0
 	for name, folded := range v.folded {
-		if want, known := v.fromScratch(name); known && !maps.Equal(want, folded) {
+		size = max(size, len(folded))
+		if !v.valuesAgree(name) || !v.alertsAgree(name) {
 			v.wrong[name] = true
-			v.noteMismatch(name, want)
 		}
 	}
-	if v.due = v.version + v.every; v.every == 0 {
+	if v.graph != nil {
 		vertices, edges := v.graph.Size()
-		v.due += engine.Version(vertices+edges) / 2
+		size = vertices + edges
+		v.report.Computations++
 	}
+	v.due = v.version + cmp.Or(v.every, engine.Version(size/2))
+}
+
+func (v *values) valuesAgree(name string) bool {
+	want, known := v.fromScratch(name)
+	folded := v.folded[name]
+	if !known || maps.Equal(want, folded) {
+		return true
+	}
+	vertices := slices.AppendSeq(slices.Collect(maps.Keys(want)), maps.Keys(folded))
+	vertex := slices.Min(slices.DeleteFunc(vertices, func(vertex string) bool { return want[vertex] == folded[vertex] }))
+	v.suspect(name, v.at, "at version %d the results make %s of %q %s, and a computation from scratch with this configuration gives %s",
+		v.version, name, vertex, spell(folded[vertex]), spell(want[vertex]))
+	return false
 }
 
 // fromScratch gives an analysis that is not configured no values.
 func (v *values) fromScratch(name string) (_ table, known bool) {
 	analysis, configured := v.analyses[name]
 	switch {
+	case v.graph == nil:
+		return nil, false
 	case !configured:
 		return nil, true
 	case !v.canKnow(analysis):
@@ -159,30 +193,26 @@ func (v *values) fromScratch(name string) (_ table, known bool) {
 	return v.graph.Table(analysis), true
 }
 
-// computeAfterConfig excuses an analysis that the version has put right. Until
-// then it had another definition, which the topics do not hold.
+// computeAfterConfig excuses an analysis that the version has put right.
 func (v *values) computeAfterConfig() {
 	before := v.wrong
 	v.compute()
 	for _, name := range slices.Sorted(maps.Keys(before)) {
 		if !v.wrong[name] {
-			delete(v.mismatches, name)
-			v.report.skip("the values of %s before version %d, which changed its configuration", name, v.version)
+			v.excuse(name)
 		}
 	}
 }
 
-func (v *values) noteMismatch(name string, want table) {
-	if _, noted := v.mismatches[name]; noted {
-		return
+func (v *values) suspect(name string, at Place, format string, args ...any) {
+	if _, noted := v.suspicions[name]; !noted {
+		v.suspicions[name] = Finding{WrongValue, at, fmt.Sprintf(format, args...)}
 	}
-	folded := v.folded[name]
-	vertices := slices.AppendSeq(slices.Collect(maps.Keys(want)), maps.Keys(folded))
-	vertices = slices.DeleteFunc(vertices, func(vertex string) bool { return want[vertex] == folded[vertex] })
-	vertex := slices.Min(vertices)
-	v.mismatches[name] = Finding{WrongValue, v.at, fmt.Sprintf(
-		"at version %d the results make %s of %q %s, and a computation from scratch with this configuration gives %s",
-		v.version, name, vertex, spell(folded[vertex]), spell(want[vertex]))}
+}
+
+func (v *values) excuse(name string) {
+	delete(v.suspicions, name)
+	v.report.skip("%s before version %d, which changed the configuration", name, v.version)
 }
 
 // finish checks the last version.
@@ -192,9 +222,9 @@ func (v *values) finish() {
 	}
 }
 
-func (v *values) reportMismatches() {
-	for _, name := range slices.Sorted(maps.Keys(v.mismatches)) {
-		v.report.find(WrongValue, v.mismatches[name].Place, "%s", v.mismatches[name].Message)
+func (v *values) reportSuspicions() {
+	for _, name := range slices.Sorted(maps.Keys(v.suspicions)) {
+		v.report.find(WrongValue, v.suspicions[name].Place, "%s", v.suspicions[name].Message)
 	}
 }
 
