@@ -15,7 +15,6 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/twmb/franz-go/pkg/kgo"
 
-	"github.com/hopstream/hopstream/consumer"
 	"github.com/hopstream/hopstream/internal/api"
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/kafka"
@@ -113,19 +112,10 @@ func Run(ctx context.Context, cfg *config.Config, log *slog.Logger, opts Options
 }
 
 func (s *service) run(stop context.Context) error {
-	// A member that could not work must not be elected.
 	if err := s.retry(stop, "start", s.prepare); err != nil {
 		return unlessStopped(stop, err)
 	}
-	group, err := consumer.Join(consumer.Config{
-		Group: s.cfg.Name, Topics: s.cfg.InputTopics(), SessionTimeout: s.cfg.Kafka.SessionTimeout,
-		Standing: s.standing, Dial: s.dial, Log: s.log,
-	})
-	if err != nil {
-		return err
-	}
-	s.group.Store(group)
-	leave := sync.OnceFunc(func() { s.leave(group) })
+	leave := sync.OnceFunc(s.leave)
 	defer leave()
 
 	ctx, abandon := context.WithCancel(context.WithoutCancel(stop))
@@ -133,7 +123,7 @@ func (s *service) run(stop context.Context) error {
 	served := make(chan error, 1)
 	go func() {
 		r := &replica{service: s}
-		err := s.retry(stop, "serve", func(stop context.Context) error { return r.serve(ctx, stop, group) })
+		err := s.retry(stop, "serve", func(stop context.Context) error { return r.serve(ctx, stop) })
 		leave() // the next owner need not wait for a snapshot to be given up
 		r.close()
 		served <- err
@@ -180,13 +170,13 @@ func unlessStopped(stop context.Context, err error) error {
 }
 
 // serve stands by until this member is the owner, and works until it no longer can.
-func (r *replica) serve(ctx, stop context.Context, group *consumer.Group) error {
+func (r *replica) serve(ctx, stop context.Context) error {
 	defer r.stopFollowing()
 	// With an input deleted the group assigns nothing, and we would wait for ever.
 	if err := r.connect(stop); err != nil {
 		return err
 	}
-	tenure, err := r.standBy(stop, group)
+	tenure, err := r.standBy(stop)
 	if err != nil {
 		return err
 	}
@@ -202,14 +192,6 @@ func (r *replica) serve(ctx, stop context.Context, group *consumer.Group) error 
 		return errors.New("this member is no longer the owner")
 	}
 	return err
-}
-
-func (s *service) leave(group *consumer.Group) {
-	ctx, cancel := context.WithTimeout(context.Background(), leaveTimeout)
-	defer cancel()
-	if err := group.Leave(ctx); err != nil {
-		s.log.Warn("could not leave the group; the next owner must wait for the session to time out", "error", err)
-	}
 }
 
 // either returns a context that ends with the first of the two to end.

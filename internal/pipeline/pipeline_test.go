@@ -113,6 +113,11 @@ func TestAnInputCanBeLeftOutAndPutBack(t *testing.T) {
 	d.Audit()
 }
 
+func outage(w http.ResponseWriter, _ *http.Request) bool {
+	w.WriteHeader(http.StatusServiceUnavailable)
+	return true
+}
+
 func TestARegistryOutageDelaysRecordsAndRejectsNone(t *testing.T) {
 	t.Parallel()
 	d := servicetest.NewEmbedded(t, 1)
@@ -120,10 +125,6 @@ func TestARegistryOutageDelaysRecordsAndRejectsNone(t *testing.T) {
 	encoder, err := schemas.NewUpdateEncoder(t.Context(), schemas.Avro, nil, d.Registry(), d.Input)
 	must(t, err)
 	registry := d.Embedded.Registry()
-	outage := func(w http.ResponseWriter, _ *http.Request) bool {
-		w.WriteHeader(http.StatusServiceUnavailable)
-		return true
-	}
 
 	registry.Intercept(outage)
 	m := launch(t, d, Options{})

@@ -69,7 +69,7 @@ func newService(cfg *config.Config, log *slog.Logger, opts Options) (s *service,
 
 func (s *service) close() { s.pool.StopAndWait() }
 
-// prepare checks that Kafka and the registry can be worked with.
+// prepare checks that Kafka can be worked with.
 func (s *service) prepare(ctx context.Context) error {
 	found, err := cluster.Survey(ctx, s.cfg, s.dial)
 	if err != nil {
@@ -82,8 +82,7 @@ func (s *service) prepare(ctx context.Context) error {
 		s.log.Warn("a change with very long vertex ids would not fit the results topic, and would stop the service; raise its max.message.bytes",
 			"topic", results.Name, "limit", results.MaxBytes, "safe", producer.SafeResultBytes)
 	}
-	s.encoder, err = schemas.NewResultEncoder(ctx, s.cfg.Output.Format, s.registry, s.cfg.ResultsTopic())
-	return err
+	return nil
 }
 
 func (s *service) dial(role string, opts ...kgo.Opt) (*kgo.Client, error) {
@@ -125,50 +124,4 @@ func (s *service) retry(ctx context.Context, operation string, op func(context.C
 func (s *service) noteRetry(operation string, err error) {
 	s.metrics.retries.WithLabelValues(operation).Inc()
 	s.log.Warn("trying again", "operation", operation, "error", err)
-}
-
-// Readiness implements api.Service. A ready member is connected and caught up.
-func (s *service) Readiness() (ready bool, state string) {
-	joined, standby := s.role()
-	switch {
-	case s.failing.Load() > 0, s.commitIsStuck(), s.owning.Load() && !joined:
-		return false, "retrying"
-	case s.isOwner():
-		return true, "owner"
-	case joined && s.view.get().graph == nil:
-		return false, "restoring"
-	case standby && s.isCaughtUp():
-		return true, "standby"
-	case standby:
-		return false, "behind"
-	}
-	return false, "starting"
-}
-
-func (s *service) role() (joined, standby bool) {
-	if group := s.group.Load(); group != nil {
-		return group.Role()
-	}
-	return false, false
-}
-
-func (s *service) isOwner() bool {
-	joined, standby := s.role()
-	return s.owning.Load() && joined && !standby
-}
-
-func (s *service) isCaughtUp() bool { return time.Since(s.view.get().confirmed) < s.limits.stale }
-
-// standing says how soon this member could work as the owner. A graph of the
-// latest term counts most. Then comes having been its owner, as one that has lost
-// touch with the group can go on where it was, and then being caught up.
-func (s *service) standing() uint64 {
-	now := s.view.get()
-	return now.term<<3 | uint64(oneIf(s.owning.Load())<<2|oneIf(s.isCaughtUp())<<1|oneIf(now.graph != nil))
-}
-
-// commitIsStuck notices the retries within one attempt, which nothing reports.
-func (s *service) commitIsStuck() bool {
-	began := s.committing.Load()
-	return began != nil && time.Since(*began) > s.limits.commit
 }

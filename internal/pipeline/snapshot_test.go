@@ -99,7 +99,9 @@ func TestDisksAndTopicsStayBounded(t *testing.T) {
 func TestAnyLossOnTheDiskFallsBack(t *testing.T) {
 	t.Parallel()
 	d, disk := snapshotting(servicetest.New(t, 3)), storetest.NewDisk()
+	d.CreateTopic(d.Name+".snapshots", 1, map[string]*string{"max.message.bytes": new("2048"), "retention.ms": new("-1")})
 	m := start(t, d, Options{Disk: disk})
+	d.Send(d.Records(star(500))...) // for several chunks
 	for _, loss := range []struct {
 		name      string
 		spoil     func(snapshots, segments []string)
@@ -132,18 +134,21 @@ func TestAnyLossOnTheDiskFallsBack(t *testing.T) {
 	d.Audit()
 }
 
-func TestARestoreNeedsNoOldInput(t *testing.T) {
+func TestARestoreNeedsNeitherOldInputNorTheRegistry(t *testing.T) {
 	t.Parallel()
 	d := snapshotting(servicetest.NewEmbedded(t, 1))
+	d.Settings["output"] = "{format: avro}"
 	m := start(t, d, Options{})
-	delete(d.Settings, "sets") // or marking them again would be a version
 	churn(t, d)
 	version, edges := m.settledVersion(d), m.metric("graph_edges")
 	m.stop()
 	must(t, d.Embedded.Kafka().DeleteRecords(d.Input, 0, -1))
-	m = start(t, d, Options{})
+	d.Embedded.Registry().Intercept(outage)
+	m = launch(t, d, Options{})
 	m.awaitMetric("committed_version", version)
 	m.awaitMetric("graph_edges", edges)
+	d.Embedded.Registry().ClearInterceptors()
+	m.awaitTerm(1)
 }
 
 func TestStrayRecordsInTheSnapshotsTopicAreNeverUsed(t *testing.T) {

@@ -16,7 +16,7 @@ const probeInterval = 500 * time.Millisecond
 
 // standBy follows the changelog until this member is the owner. The election
 // interrupts no restore, as the owner needs the same graph.
-func (r *replica) standBy(ctx context.Context, group *consumer.Group) (*consumer.Tenure, error) {
+func (r *replica) standBy(ctx context.Context) (*consumer.Tenure, error) {
 	var tenure *consumer.Tenure
 	var groupErr error
 	waiting, endWait := context.WithCancel(ctx)
@@ -24,7 +24,7 @@ func (r *replica) standBy(ctx context.Context, group *consumer.Group) (*consumer
 	go func() {
 		defer close(decided)
 		defer endWait()
-		tenure, groupErr = group.Await(waiting)
+		tenure, groupErr = r.awaitElection(waiting)
 	}()
 
 	var err error

@@ -10,7 +10,6 @@ import (
 	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/hopstream/hopstream/internal/servicetest"
-	"github.com/hopstream/hopstream/internal/store"
 	"github.com/hopstream/hopstream/internal/store/storetest"
 )
 
@@ -42,24 +41,18 @@ func TestAWarmStandbyTakesOverWithItsGraph(t *testing.T) {
 	d.Audit()
 }
 
-// A coldDisk keeps its member from restoring.
-type coldDisk struct {
-	store.FS
-	until <-chan struct{}
-}
-
-func (d coldDisk) List() ([]string, error) {
-	<-d.until
-	return d.FS.List()
-}
-
 func TestTheOwnershipGoesToAMemberThatHasCaughtUp(t *testing.T) {
 	t.Parallel()
 	d := servicetest.New(t, 1)
 	owner := start(t, d, Options{})
 	d.Send(d.Updates(100)...)
+	stuck := storetest.NewDisk()
+	stuck.Intercept(func(string) error {
+		<-t.Context().Done()
+		return nil
+	})
 	// The balancer meets members with an instance id first.
-	cold := launch(t, d, Options{Disk: coldDisk{storetest.NewDisk(), t.Context().Done()}, Client: []kgo.Opt{kgo.InstanceID("cold")}})
+	cold := launch(t, d, Options{Disk: stuck, Client: []kgo.Opt{kgo.InstanceID("cold")}})
 	eventually(t, "the cold member to join", func() bool { return cold.log.Count("standing by") > 0 })
 	warm := startStandby(t, d, Options{})
 	if cold.metric("ready") != 0 {
