@@ -13,6 +13,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/hopstream/hopstream/internal/servicetest"
+	"github.com/hopstream/hopstream/internal/cluster"
 )
 
 // A site is a deployment with one member, as its operator sees it.
@@ -97,10 +98,13 @@ func (s *site) offset(at int64) (offsets kadm.Offsets) {
 	return offsets
 }
 
-func (s *site) recreate(topic string, settings map[string]*string) {
-	_, err := s.Admin.DeleteTopic(s.t.Context(), topic)
+// recreate sends the records with a client that never knew the old topic.
+func (s *site) recreate(topic string, records ...*kgo.Record) {
+	client, err := s.Dial("test")
 	servicetest.Must(s.t, err)
-	s.CreateTopic(topic, 1, settings)
+	defer client.Close()
+	servicetest.Must(s.t, cluster.Recreate(s.t.Context(), client, topic))
+	servicetest.Must(s.t, client.ProduceSync(s.t.Context(), records...).FirstErr())
 }
 
 func TestTheCommandThatAStopNamesIsItsRemedy(t *testing.T) {
@@ -116,14 +120,10 @@ func TestTheCommandThatAStopNamesIsItsRemedy(t *testing.T) {
 			servicetest.Must(s.t, err)
 		}, "were deleted before they were read", "offsets 2 to 3 were deleted unread", "1@0 2@1 3@4"},
 		{"input created again", func(s *site) {
-			s.recreate(s.Input, nil)
-			client, err := s.Dial("test")
-			servicetest.Must(s.t, err)
-			defer client.Close()
-			servicetest.Must(s.t, client.ProduceSync(s.t.Context(), s.Records(`{"op":"ins_vertex","vertex":"new"}`)...).FirstErr())
+			s.recreate(s.Input, s.Records(`{"op":"ins_vertex","vertex":"new"}`)...)
 		}, "created again", "read from its oldest record", "1@0 2@1 3@0"},
 		{"results created again", func(s *site) {
-			s.recreate(s.Name+".results", nil)
+			s.recreate(s.Name+".results")
 			s.send(1)
 		}, "created again", "lacks the results up to version 2", "3@2"},
 		{"offsets moved by hand", func(s *site) {
@@ -131,7 +131,7 @@ func TestTheCommandThatAStopNamesIsItsRemedy(t *testing.T) {
 			servicetest.Must(s.t, s.Admin.CommitAllOffsets(s.t.Context(), s.Name, s.offset(3)))
 		}, "moved by hand", "is moved back", "1@0 2@1 3@2"},
 		{"changelog lost", func(s *site) {
-			s.recreate(s.Name+".changelog", map[string]*string{"retention.ms": new("-1"), "retention.bytes": new("-1")})
+			s.recreate(s.Name+".changelog")
 		}, "created again", "deletes the group", "1@0 2@1"},
 		{"another deployment's disk", func(s *site) {
 			s.Name += "-other"
@@ -185,7 +185,7 @@ func TestStartRefusesWhatItCannotDo(t *testing.T) {
 	s.call("admin start --topic other latest").expect(t, exitUsage, "", "no input")
 	s.send(1)
 	s.work()
-	s.recreate(s.Name+".changelog", map[string]*string{"retention.ms": new("-1"), "retention.bytes": new("-1")})
+	s.recreate(s.Name+".changelog")
 	s.call("admin start latest").expect(t, exitFailure, "", "the graph that they belong to is gone")
 }
 
