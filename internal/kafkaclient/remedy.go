@@ -46,6 +46,8 @@ func (c *Client) remedy(err error) string {
 		return "the broker refused the TLS handshake: set kafka.tls.cert_file and key_file to a certificate that it trusts"
 	case isHangUp(err):
 		return c.remedyForHangUp()
+	case errors.Is(err, errNoAnswer) && c.cfg.TLS != nil: // a plain listener may wait for the rest of a "request"
+		return "check kafka.brokers and the addresses that the brokers advertise, that the cluster is up, and that this listener takes TLS"
 	}
 	return "check kafka.brokers and the addresses that the brokers advertise, and that the cluster is up and lets this client in"
 }

@@ -14,7 +14,8 @@ import (
 )
 
 const (
-	tokenTimeout = 10 * time.Second
+	// tokenTimeout is below a command's patience with Kafka, so that the right server is blamed.
+	tokenTimeout = 4 * time.Second
 	// assumedLifetime is for a token whose endpoint states none.
 	assumedLifetime = time.Minute
 	// renewalPause spares a failing endpoint while the last token is still good.

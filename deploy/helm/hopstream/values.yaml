@@ -13,8 +13,8 @@ image:
   pullSecrets: []
 
 # hopstream's configuration, as docs/configuration.md describes it. The chart
-# adds data_dir, http and the paths of the secrets below. Put the vertex ids
-# under sets in quotes, as Helm would read 007 as 7.
+# adds data_dir, http.listen and the paths of the secrets below. Put the vertex
+# ids under sets in quotes, as Helm would read 007 as 7.
 config: {}
 
 # Pods beside the owner. Each takes the same memory and a volume of its own.
@@ -38,7 +38,6 @@ http:
   port: 8080
   # Serves account data to anyone who can reach the port.
   allowUnauthenticated: false
-  profiling: false
 
 log:
   level: info

@@ -96,7 +96,7 @@ func TestALoneOwnerCanBeEvicted(t *testing.T) {
 
 func TestPodsRestartForTheConfigurationAndNotForAStandby(t *testing.T) {
 	before := render(t, minimal, "").member()
-	for overrides, restarts := range map[string]bool{"config: {latency_target: 5ms}": true, "http: {profiling: true}": true, "standbys: 2": false} {
+	for overrides, restarts := range map[string]bool{"config: {latency_target: 5ms}": true, "config: {http: {profiling: true}}": true, "standbys: 2": false} {
 		if same := equality.Semantic.DeepEqual(before, render(t, minimal, overrides).member()); same == restarts {
 			t.Errorf("%s: want a restart: %v", overrides, restarts)
 		}

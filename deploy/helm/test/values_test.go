@@ -29,7 +29,7 @@ func TestMistakesAreRefused(t *testing.T) {
 		"config: {analyses: []}":                                       "config.analyses is missing",
 		"config: {kafka: {brokers: []}}":                               "config.kafka.brokers is missing",
 		"config: {data_dir: /data}":                                    "the chart sets config.data_dir",
-		"config: {http: {listen: ':80'}}":                              "the chart sets config.http",
+		"config: {http: {listen: ':80'}}":                              "the chart sets config.http.listen",
 		"config: {sets: {watchlist: [007]}}":                           "/config/sets/watchlist/0",
 		"config: {sets: {watchlist: [no]}}":                            "/config/sets/watchlist/0",
 		"config: {kafka: {sasl: {password: hunter2}}}":                 "kafka.sasl.password would put a secret in a ConfigMap",

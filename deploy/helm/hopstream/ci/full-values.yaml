@@ -10,6 +10,7 @@ config:
     brokers: ${KAFKA_BROKERS}
     sasl: {mechanism: SCRAM-SHA-512, username: fraud}
   schema_registry: {url: "https://schemas.example", username: fraud}
+  http: {profiling: true}
   inputs:
     - topic: payments
       format: avro
@@ -29,7 +30,7 @@ secrets:
   registryPassword: {name: fraud-registry}
   httpToken: {name: fraud-api}
   httpCertificate: {name: fraud-tls}
-http: {port: 8443, profiling: true}
+http: {port: 8443}
 resources:
   requests: {cpu: "4", memory: 16Gi}
   limits: {memory: 16Gi}

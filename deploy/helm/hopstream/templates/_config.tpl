@@ -43,9 +43,8 @@ httpCertificate: {cert: http.tls.cert_file, key: http.tls.key_file}
 {{- $config := deepCopy .Values.config -}}
 {{- /* The volume's own folder belongs to root, and may hold lost+found. */ -}}
 {{- $_ := set $config "data_dir" "/var/lib/hopstream/data" -}}
-{{- $_ := set $config "http" (dict "listen" (printf ":%d" (int .Values.http.port))) -}}
+{{- include "hopstream.set" (dict "config" $config "path" "http.listen" "value" (printf ":%d" (int .Values.http.port))) -}}
 {{- if .Values.http.allowUnauthenticated }}{{ $_ := set $config.http "allow_unauthenticated" true }}{{ end -}}
-{{- if .Values.http.profiling }}{{ $_ := set $config.http "profiling" true }}{{ end -}}
 {{- range include "hopstream.secretSources" . | fromYamlArray -}}
   {{- range .secret.items -}}
     {{- include "hopstream.set" (dict "config" $config "path" .path "value" (print "/etc/hopstream/secrets/" .path)) -}}
@@ -62,7 +61,9 @@ httpCertificate: {cert: http.tls.cert_file, key: http.tls.key_file}
 {{- end -}}
 {{- if not (dig "kafka" "brokers" "" $config) }}{{ fail "config.kafka.brokers is missing; a pod has no broker on localhost" }}{{ end -}}
 {{- if hasKey $config "data_dir" }}{{ fail "the chart sets config.data_dir; remove it, and see persistence" }}{{ end -}}
-{{- if hasKey $config "http" }}{{ fail "the chart sets config.http; use http, secrets.httpToken and secrets.httpCertificate" }}{{ end -}}
+{{- range $key, $_ := pick ($config.http | default dict) "listen" "token" "token_file" "allow_unauthenticated" "tls" -}}
+  {{- fail (printf "the chart sets config.http.%s; use http, secrets.httpToken and secrets.httpCertificate" $key) -}}
+{{- end -}}
 {{- if eq (empty .Values.secrets.httpToken.name) (empty .Values.http.allowUnauthenticated) -}}
   {{- fail "the API serves account data; set either secrets.httpToken.name or http.allowUnauthenticated" -}}
 {{- end -}}
