@@ -19,8 +19,6 @@ import (
 
 const answerTimeout = 5 * time.Second
 
-var errNoAnswer = fmt.Errorf("no answer within %v", answerTimeout)
-
 // ErrNoTopic is what CheckTopic finds, for errors.Is.
 var ErrNoTopic = errors.New("does not exist")
 
@@ -59,7 +57,7 @@ func (c *Client) Ask(ctx context.Context, action string, request func(context.Co
 	case ctx.Err() != nil:
 		return ctx.Err()
 	case limited.Err() != nil:
-		err = errNoAnswer
+		err = fmt.Errorf("no answer within %v", answerTimeout)
 		if cause := c.dials.failure(); cause != nil {
 			err = fmt.Errorf("%w: %w", err, cause)
 		}

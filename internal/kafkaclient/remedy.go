@@ -44,24 +44,20 @@ func (c *Client) remedy(err error) string {
 		return "this listener takes no TLS: remove kafka.tls, or correct the port"
 	case isAlert(err):
 		return "the broker refused the TLS handshake: set kafka.tls.cert_file and key_file to a certificate that it trusts"
+	case isHangUp(err) && c.cfg.SASL != nil: // a broker does not say why
+		return "check the credentials under kafka.sasl, and " + c.doubtAboutTLS()
 	case isHangUp(err):
-		return c.remedyForHangUp()
-	case errors.Is(err, errNoAnswer) && c.cfg.TLS != nil: // a plain listener may wait for the rest of a "request"
-		return "check kafka.brokers and the addresses that the brokers advertise, that the cluster is up, and that this listener takes TLS"
+		return "check whether this listener needs kafka.sasl, and " + c.doubtAboutTLS()
 	}
-	return "check kafka.brokers and the addresses that the brokers advertise, and that the cluster is up and lets this client in"
+	return "check that the cluster is up, kafka.brokers and the addresses that the brokers advertise, and " + c.doubtAboutTLS()
 }
 
-// remedyForHangUp lists the suspects, as a broker does not say why it hung up.
-func (c *Client) remedyForHangUp() string {
-	suspects := "whether this listener needs kafka.tls"
-	if c.cfg.TLS != nil {
-		suspects = "that this listener takes TLS, and whether it needs another kafka.tls.cert_file"
+// doubtAboutTLS is for errors of no clear kind, which a mismatch in TLS often causes.
+func (c *Client) doubtAboutTLS() string {
+	if c.cfg.TLS == nil {
+		return "whether the listener needs kafka.tls"
 	}
-	if c.cfg.SASL != nil {
-		return "check the credentials under kafka.sasl, and " + suspects
-	}
-	return "check " + suspects + ", or kafka.sasl"
+	return "that the listener takes TLS, with your kafka.tls.cert_file or none"
 }
 
 func isDenial(err error) bool {
