@@ -31,8 +31,9 @@ test-faults: $(KAFKA_LIBS)
 	$(faults) -v -run LongRun -faults.count $(FAULTS) -faults.seed $(SEED) -faults.transaction-version $(TRANSACTION_VERSION) $(ARGS)
 
 # More than 32,767 transactions in a row.
+TRANSACTIONS ?= 34000
 test-rotation: $(KAFKA_LIBS)
-	$(faults) -v -run ProducerIDRotates -faults.rotation
+	$(faults) -v -run ProducerIDRotates -faults.transactions $(TRANSACTIONS)
 
 # Hand-over, restart, snapshots and churn. ARGS can make it smaller, as in -bench.edges 100000.
 bench-recovery: $(KAFKA_LIBS)

@@ -151,12 +151,14 @@ func pauseBeforeFirstFence(r *rig) {
 	before := sleeper.firings(failpoint)
 	sleeper.arm(failpoint)
 	first.terminate()
-	if sleeper.isOwner() { // the ownership had moved, and its fence is past
-		sleeper.terminate()
-		sleeper.start()
-		before = 0
-	}
-	r.await("the failpoint "+failpoint, func() bool { return sleeper.firings(failpoint) > before })
+	r.await("the failpoint "+failpoint, func() bool {
+		if sleeper.firings(failpoint) == before && sleeper.isOwner() { // the ownership had moved, and its fence is past
+			sleeper.terminate()
+			sleeper.start()
+			before = 0
+		}
+		return sleeper.firings(failpoint) > before
+	})
 	sleeper.disarm()
 	last.start()
 	r.awaitOwner([]*member{last})

@@ -31,19 +31,20 @@ type load struct {
 	d        *servicetest.Deployment
 	payments string
 	registry *registry
+	interval time.Duration
 	stop     func()
 
 	mu     sync.Mutex
 	random *rand.Rand
 }
 
-func (l *load) start(t *testing.T, interval time.Duration) {
+func (l *load) start(t *testing.T) {
 	ctx, cancel := context.WithCancel(context.WithoutCancel(t.Context()))
 	plain, err := l.d.Dial("load")
 	must(t, err)
 	var senders sync.WaitGroup
 	senders.Go(func() {
-		every(ctx, interval, func() { plain.ProduceSync(ctx, l.records(4)...) })
+		every(ctx, l.interval, func() { plain.ProduceSync(ctx, l.records(4)...) })
 		plain.Close()
 	})
 	senders.Go(func() {

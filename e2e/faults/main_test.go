@@ -34,7 +34,11 @@ func build(t testing.TB, tag string) string {
 	kafkatest.Require(t)
 	path := filepath.Join(binaries, "hopstream"+tag)
 	if _, err := os.Stat(path); err != nil {
-		if output, err := exec.Command("go", "build", "-tags", tag, "-o", path, "../../cmd/hopstream").CombinedOutput(); err != nil {
+		args := []string{"build", "-o", path}
+		if tag != "" { // not for measuring, so it can share the compiler's cache with the tests
+			args = append(args, "-tags", tag, "-pgo", "off")
+		}
+		if output, err := exec.Command("go", append(args, "../../cmd/hopstream")...).CombinedOutput(); err != nil {
 			t.Fatalf("build the binary: %v\n%s", err, output)
 		}
 	}

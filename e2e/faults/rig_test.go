@@ -70,7 +70,10 @@ func newRig(t *testing.T, s *site, p plan) *rig {
 	binary := build(t, "failpoints")
 	t.Setenv(servicetest.BrokersVariable, strings.Join(s.kafka.Brokers(), ","))
 	r := &rig{site: s, t: t, d: servicetest.New(t, 4), random: rand.New(rand.NewPCG(p.seed, 1))}
-	r.load = &load{d: r.d, payments: r.d.Name + ".payments", registry: newRegistry(t), random: rand.New(rand.NewPCG(p.seed, 2))}
+	r.load = &load{
+		d: r.d, payments: r.d.Name + ".payments", interval: p.loadInterval,
+		registry: newRegistry(t), random: rand.New(rand.NewPCG(p.seed, 2)),
+	}
 	r.d.CreateTopic(r.load.payments, paymentPartitions, nil)
 	maps.Copy(r.d.Settings, map[string]string{
 		"inputs":          fmt.Sprintf("[{topic: %s}, {topic: %s, format: avro, edge: {src: payer, dst: payee, weight: amount}}]", r.d.Input, r.load.payments),
@@ -84,7 +87,7 @@ func newRig(t *testing.T, s *site, p plan) *rig {
 		m.network, m.always = s.networks[name], p.always
 		r.members = append(r.members, m)
 	}
-	r.load.start(t, p.loadInterval)
+	r.load.start(t)
 	r.heal()
 	return r
 }

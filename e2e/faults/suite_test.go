@@ -3,7 +3,6 @@ package faults
 import (
 	"flag"
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"os"
 	"slices"
@@ -11,8 +10,6 @@ import (
 	"testing"
 	"text/tabwriter"
 	"time"
-
-	"github.com/twmb/franz-go/pkg/kmsg"
 
 	"github.com/hopstream/hopstream/internal/audit"
 )
@@ -23,7 +20,6 @@ var (
 	only               = flag.String("faults.only", "", "limits TestLongRun to the faults whose names begin so, separated by commas")
 	brokers            = flag.Int("faults.brokers", 3, "how many brokers TestLongRun has")
 	transactionVersion = flag.Int("faults.transaction-version", 2, "the transaction.version in TestLongRun")
-	rotation           = flag.Bool("faults.rotation", false, "run TestTheProducerIDRotates")
 )
 
 // inflict does count faults. They come in shuffled rounds, so each comes about
@@ -120,32 +116,4 @@ func TestLongRun(t *testing.T) {
 	}
 	must(t, table.Flush())
 	fmt.Printf("%d faults in %v; seed %d, %d brokers, transaction.version %d\n", *count, took.Round(time.Second), *seed, *brokers, *transactionVersion)
-}
-
-// With transaction.version 2 each transaction raises the producer's epoch, and
-// the broker hands out a new producer id when that runs out.
-func TestTheProducerIDRotates(t *testing.T) {
-	if !*rotation {
-		t.Skip("run make test-rotation")
-	}
-	p := plan{seed: *seed, members: 1, sessionTimeout: time.Minute, loadInterval: 2 * time.Millisecond, snapshotBytes: 1 << 20}
-	r := newRig(t, newSite(t, 1, 2), p)
-	requests := &r.members[0].network.counts
-	firstID, fences := r.producerID(), requests[kmsg.InitProducerID].Load()
-	for done := int64(0); done < math.MaxInt16+1000; done = requests[kmsg.EndTxn].Load() {
-		r.await("more transactions", func() bool { return requests[kmsg.EndTxn].Load() >= done+1000 })
-	}
-	lastID := r.producerID()
-	t.Logf("%d transactions took the producer id from %d to %d", requests[kmsg.EndTxn].Load(), firstID, lastID)
-	if fences = requests[kmsg.InitProducerID].Load() - fences; lastID == firstID || fences > 0 {
-		t.Errorf("the owner fenced itself %d times; want a new producer id without that", fences)
-	}
-	r.finish()
-}
-
-func (r *rig) producerID() int64 {
-	described, err := r.d.Admin.DescribeTransactions(r.t.Context(), r.d.Name)
-	must(r.t, err)
-	must(r.t, described[r.d.Name].Err)
-	return described[r.d.Name].ProducerID
 }
