@@ -18,7 +18,9 @@ func TestTheEndToEndTestsHaveTheCurrentChart(t *testing.T) {
 	for name, want := range map[string]string{
 		"configmap.yaml":      rolling.text["configmap.yaml"],
 		"statefulset.yaml":    rolling.text["statefulset.yaml"],
-		"test-pod.yaml":       rolling.text["check.yaml"],
+		"service.yaml":        rolling.text["service.yaml"],
+		"check.yaml":          rolling.text["check.yaml"],
+		"status.yaml":         rolling.text["status.yaml"],
 		"minimal-config.yaml": render(t, minimal, "").config(),
 		"full-config.yaml":    render(t, full, "").config(),
 	} {

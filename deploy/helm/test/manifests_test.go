@@ -20,7 +20,7 @@ import (
 
 func TestOptionsAreOffUntilAskedFor(t *testing.T) {
 	for file, want := range map[string]string{
-		minimal: "check.yaml configmap.yaml poddisruptionbudget.yaml service-members.yaml service.yaml statefulset.yaml",
+		minimal: "check.yaml configmap.yaml poddisruptionbudget.yaml service-members.yaml service.yaml statefulset.yaml status.yaml",
 		full: "check.yaml configmap.yaml dashboard.yaml networkpolicy.yaml poddisruptionbudget.yaml prometheusrule.yaml " +
 			"service-members.yaml service.yaml servicemonitor.yaml statefulset.yaml",
 	} {
@@ -44,6 +44,21 @@ func TestPodsMeetTheRestrictedStandard(t *testing.T) {
 					t.Errorf("%s can write to its image, or has a token for Kubernetes", container.Name)
 				}
 			}
+		}
+	}
+}
+
+func TestProbesAndScrapesFollowTheCertificate(t *testing.T) {
+	for overrides, want := range map[string]string{"": "https", "secrets: {httpCertificate: {name: ''}}": "http"} {
+		r := render(t, full, overrides)
+		c := r.member().Spec.Containers[0]
+		for _, probe := range []*corev1.Probe{c.StartupProbe, c.LivenessProbe, c.ReadinessProbe} {
+			if got := string(probe.HTTPGet.Scheme); got != strings.ToUpper(want) {
+				t.Errorf("%s is probed over %s, want %s", probe.HTTPGet.Path, got, want)
+			}
+		}
+		if got := *r.objects["servicemonitor.yaml"].(*monitoringv1.ServiceMonitor).Spec.Endpoints[0].Scheme; string(got) != want {
+			t.Errorf("scraped over %s, want %s", got, want)
 		}
 	}
 }

@@ -3,7 +3,6 @@ image: {repository: hopstream}
 standbys: 1
 secrets:
   httpToken: {name: api}
-  httpCertificate: {name: api}
 env:
   - {name: SESSION_TIMEOUT, value: 30s}
 envFrom:

@@ -27,9 +27,6 @@ data:
     data_dir: /var/lib/hopstream/data
     http:
       listen: :8080
-      tls:
-        cert_file: /etc/hopstream/secrets/http.tls.cert_file
-        key_file: /etc/hopstream/secrets/http.tls.key_file
       token_file: /etc/hopstream/secrets/http.token_file
     inputs:
     - topic: ${NAME}.updates

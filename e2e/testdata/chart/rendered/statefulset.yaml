@@ -29,7 +29,7 @@ spec:
         app.kubernetes.io/instance: fraud
         app.kubernetes.io/name: hopstream
       annotations:
-        checksum/config: 28f563bb59ad7496d9479302c00a49aba23afd437678051a1a827478a506d26e
+        checksum/config: ce25f919aef57e29055e2248a09e4a1bb16095c840b756a0a064e0d56bc2d38b
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false
@@ -48,11 +48,6 @@ spec:
           projected:
             defaultMode: 288 # 0440: the files belong to root, and to fsGroup
             sources:
-              - secret:
-                  name: "api"
-                  items:
-                    - {key: "tls.crt", path: http.tls.cert_file}
-                    - {key: "tls.key", path: http.tls.key_file}
               - secret:
                   name: "api"
                   items:
@@ -79,17 +74,17 @@ spec:
           ports:
             - {name: http, containerPort: 8080}
           startupProbe:
-            httpGet: {path: /healthz, port: http, scheme: HTTPS}
+            httpGet: {path: /healthz, port: http, scheme: HTTP}
             periodSeconds: 5
             timeoutSeconds: 5
             failureThreshold: 720
           livenessProbe:
-            httpGet: {path: /healthz, port: http, scheme: HTTPS}
+            httpGet: {path: /healthz, port: http, scheme: HTTP}
             periodSeconds: 10
             timeoutSeconds: 5
             failureThreshold: 6
           readinessProbe:
-            httpGet: {path: /readyz, port: http, scheme: HTTPS}
+            httpGet: {path: /readyz, port: http, scheme: HTTP}
             periodSeconds: 5
             timeoutSeconds: 3
             failureThreshold: 3

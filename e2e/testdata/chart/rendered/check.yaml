@@ -2,7 +2,7 @@
 apiVersion: v1
 kind: Pod
 metadata:
-  name: fraud-hopstream-test
+  name: fraud-hopstream-check
   namespace: "risk"
   labels:
     app.kubernetes.io/component: test
@@ -36,15 +36,12 @@ spec:
           - secret:
               name: "api"
               items:
-                - {key: "tls.crt", path: http.tls.cert_file}
-                - {key: "tls.key", path: http.tls.key_file}
-          - secret:
-              name: "api"
-              items:
                 - {key: "token", path: http.token_file}
   containers:
     - name: check
-      args: [check, --config=/etc/hopstream/config/hopstream.yaml]
+      args:
+        - check
+        - --config=/etc/hopstream/config/hopstream.yaml
       resources:
         requests: {cpu: 100m, memory: 128Mi}
         limits: {memory: 512Mi}
