@@ -12,8 +12,8 @@ import (
 	"github.com/twmb/franz-go/pkg/kadm"
 	"github.com/twmb/franz-go/pkg/kgo"
 
-	"github.com/hopstream/hopstream/internal/servicetest"
 	"github.com/hopstream/hopstream/internal/cluster"
+	"github.com/hopstream/hopstream/internal/servicetest"
 )
 
 // A site is a deployment with one member, as its operator sees it.
@@ -123,7 +123,7 @@ func TestTheCommandThatAStopNamesIsItsRemedy(t *testing.T) {
 			s.recreate(s.Input, s.Records(`{"op":"ins_vertex","vertex":"new"}`)...)
 		}, "created again", "read from its oldest record", "1@0 2@1 3@0"},
 		{"results created again", func(s *site) {
-			s.recreate(s.Name+".results")
+			s.recreate(s.Name + ".results")
 			s.send(1)
 		}, "created again", "lacks the results up to version 2", "3@2"},
 		{"offsets moved by hand", func(s *site) {
@@ -131,7 +131,7 @@ func TestTheCommandThatAStopNamesIsItsRemedy(t *testing.T) {
 			servicetest.Must(s.t, s.Admin.CommitAllOffsets(s.t.Context(), s.Name, s.offset(3)))
 		}, "moved by hand", "is moved back", "1@0 2@1 3@2"},
 		{"changelog lost", func(s *site) {
-			s.recreate(s.Name+".changelog")
+			s.recreate(s.Name + ".changelog")
 		}, "created again", "deletes the group", "1@0 2@1"},
 		{"another deployment's disk", func(s *site) {
 			s.Name += "-other"
@@ -185,7 +185,7 @@ func TestStartRefusesWhatItCannotDo(t *testing.T) {
 	s.call("admin start --topic other latest").expect(t, exitUsage, "", "no input")
 	s.send(1)
 	s.work()
-	s.recreate(s.Name+".changelog")
+	s.recreate(s.Name + ".changelog")
 	s.call("admin start latest").expect(t, exitFailure, "", "the graph that they belong to is gone")
 }
 

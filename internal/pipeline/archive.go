@@ -35,9 +35,7 @@ func (t *term) archive(ctx context.Context) error {
 		backoff := kafka.NewBackoff(100*time.Millisecond, time.Minute)
 		for err := t.archiveOnce(ctx); err != nil && ctx.Err() == nil; err = t.archiveOnce(ctx) {
 			t.noteRetry("archive", kafka.WithRemedy(err))
-			if backoff.Wait(ctx) != nil {
-				return nil
-			}
+			_ = backoff.Wait(ctx) // the loop sees the context end
 		}
 	}
 }

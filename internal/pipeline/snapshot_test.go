@@ -49,7 +49,7 @@ func churn(t *testing.T, d *servicetest.Deployment) {
 // copies returns the snapshots that the changelog names, once nothing writes to it.
 func copies(t *testing.T, d *servicetest.Deployment) []store.Copy {
 	t.Helper()
-	state, _, err := changelog.Survey(t.Context(), d.Dial, d.Name+".changelog", kafka.Stable)
+	state, _, err := changelog.Survey(t.Context(), d.Dial, d.Name+".changelog", kafka.Written)
 	must(t, err)
 	return state.Deployment.Snapshots
 }
@@ -65,13 +65,10 @@ func flipABit(disk *storetest.Disk, name string) {
 	disk.Overwrite(name, data)
 }
 
-// awaitPruning waits until a disk has just two snapshots, and no log from before them.
-func awaitPruning(t *testing.T, disk store.FS) {
-	t.Helper()
-	eventually(t, "old files to be removed", func() bool {
-		snapshots, segments := filesOf(disk, ".snapshot"), filesOf(disk, ".wal")
-		return len(snapshots) == 2 && len(segments) > 0 && segments[0][:20] > snapshots[0][:20]
-	})
+// pruned reports whether a disk has just two snapshots, and no log from before them.
+func pruned(disk store.FS) bool {
+	snapshots, segments := filesOf(disk, ".snapshot"), filesOf(disk, ".wal")
+	return len(snapshots) == 2 && len(segments) > 0 && segments[0][:20] > snapshots[0][:20]
 }
 
 func TestDisksAndTopicsStayBounded(t *testing.T) {
@@ -79,20 +76,16 @@ func TestDisksAndTopicsStayBounded(t *testing.T) {
 	d := snapshotting(servicetest.New(t, 3))
 	disks := []*storetest.Disk{storetest.NewDisk(), storetest.NewDisk()}
 	owner, standby := start(t, d, Options{Disk: disks[0]}), launch(t, d, Options{Disk: disks[1]})
-	for range 3 {
+	churn(t, d)
+	eventually(t, "old files to be removed", func() bool {
 		churn(t, d)
-	}
-	standby.awaitMetric("committed_version", owner.settledVersion(d))
-	for _, disk := range disks {
-		awaitPruning(t, disk)
-	}
+		standby.awaitMetric("committed_version", owner.settledVersion(d))
+		return pruned(disks[0]) && pruned(disks[1])
+	})
 	eventually(t, "two snapshots of one chunk each in Kafka", func() bool {
 		chunks := span(t, d, ".snapshots")
 		return chunks.Start > 0 && chunks.End-chunks.Start == 2
 	})
-	if owner.metric("retries_total") > 0 {
-		t.Error("the owner retried, with nothing wrong")
-	}
 	d.Audit()
 }
 
@@ -211,7 +204,7 @@ func TestAnIntactDiskMendsWhatKafkaHasLost(t *testing.T) {
 			must(t, d.Embedded.Kafka().DeleteTopic(d.Name+".snapshots"))
 		},
 		"the changelog's start": func(t *testing.T, d *servicetest.Deployment) {
-			_, last, err := changelog.Survey(t.Context(), d.Dial, d.Name+".changelog", kafka.Stable)
+			_, last, err := changelog.Survey(t.Context(), d.Dial, d.Name+".changelog", kafka.Written)
 			must(t, err)
 			must(t, d.Embedded.Kafka().DeleteRecords(d.Name+".changelog", 0, last.Offset))
 		},

@@ -139,7 +139,7 @@ func (r *blockReader) readBlock() error {
 func (r *blockReader) fill(p []byte) error {
 	n, err := io.ReadFull(r.from, p)
 	r.size += int64(n)
-	if err == io.EOF || err == io.ErrUnexpectedEOF { //nolint:errorlint // a source's own error may wrap these
+	if err == io.EOF || err == io.ErrUnexpectedEOF { // not errors.Is: a source's own error may wrap these
 		return r.damaged("it is cut short")
 	}
 	return err
@@ -151,7 +151,7 @@ func (r *blockReader) damaged(why string) error {
 
 // failure returns the error that ended the reading early, if one did.
 func (r *blockReader) failure() error {
-	if r.err == io.EOF { //nolint:errorlint // as in fill
+	if r.err == io.EOF { //nolint:errorlint // a source's own error may wrap it
 		return nil
 	}
 	return r.err
