@@ -94,6 +94,9 @@ func (s *service) dial(role string, opts ...kgo.Opt) (*kgo.Client, error) {
 		kgo.MetadataMinAge(250 * time.Millisecond),
 		// Otherwise Close waits to push a last report to the broker.
 		kgo.DisableClientMetrics(),
+		// A proxy hangs up for a broker that is down. By default that is taken
+		// for a mistake about TLS, and no other broker is tried.
+		kgo.AlwaysRetryEOF(),
 	}, opts, s.opts.Client)...)
 	if err != nil {
 		return nil, kafka.Stopf("%w; check the kafka section of the configuration", err)
