@@ -2,7 +2,6 @@ package schemas
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -40,19 +39,8 @@ func explainAbsent(err error, fields func() []string) error {
 	if len(there) == 0 {
 		return reject(ReasonMissingField, "%v; add it, or correct the input's mapping", absent)
 	}
-	slices.SortStableFunc(there, func(a, b string) int { return cmp.Compare(likeness(b, string(absent)), likeness(a, string(absent))) })
+	mapping.SortByLikeness(there, string(absent))
 	return reject(ReasonMissingField, "%v; add it, or correct the input's mapping. It has: %s", absent, strings.Join(there, ", "))
-}
-
-// likeness counts the runs of three letters of wanted that name has too.
-func likeness(name, wanted string) (runs int) {
-	name, wanted = strings.ToLower(name), strings.ToLower(wanted)
-	for i := range len(wanted) - 2 {
-		if strings.Contains(name, wanted[i:i+3]) {
-			runs++
-		}
-	}
-	return runs
 }
 
 // A fieldList collects the dotted paths of a record's fields.

@@ -1,6 +1,8 @@
 package schemas
 
 import (
+	"errors"
+
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/mapping"
 )
@@ -53,7 +55,11 @@ func (d *draft) undo(u *engine.Update, time int64) bool {
 	}
 	removes := d.removed(u, before, time)
 	if d.err != nil {
-		d.err = within("in the row before the change, which must be whole (in PostgreSQL, set REPLICA IDENTITY FULL)", explainAbsent(d.err, nil))
+		part, fault := "in the row before the change", explainAbsent(d.err, nil)
+		if why, ok := errors.AsType[*Rejection](fault); ok && why.Reason == ReasonMissingField {
+			part += ", which must be whole (in PostgreSQL, set REPLICA IDENTITY FULL)"
+		}
+		d.err = within(part, fault)
 	}
 	return removes
 }

@@ -95,7 +95,15 @@ func (r *Row) fillValueFromJSON(data []byte) (err error) {
 	if r.jsonText, err = unframeJSON(data); err != nil {
 		return err
 	}
-	return r.fillFromJSON(r.jsonText, r.draft.layout.jsonValue, r.draft.layout.value, &r.valueTypes)
+	l := r.draft.layout
+	if !skimJSON(r.jsonText, &r.draft) {
+		r.draft.reset()
+		return r.fillFromJSON(r.jsonText, l.jsonValue, l.value, &r.valueTypes)
+	}
+	if l.jsonValue == l.value {
+		return nil
+	}
+	return r.valueTypes.apply(&r.draft, l.value)
 }
 
 // fillFromJSON reads along root, which leads to the fields of row.

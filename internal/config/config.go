@@ -81,6 +81,9 @@ func (c *Config) AlertsTopic() string { return c.Name + ".alerts" }
 // ValuesTopic is the compacted table of values.
 func (c *Config) ValuesTopic() string { return c.Name + ".values" }
 
+// ResentTopic remembers which dead letters have been sent again.
+func (c *Config) ResentTopic() string { return c.Name + ".resent" }
+
 // ownsTopic reports whether the deployment writes a topic, or reserves its name.
 func (c *Config) ownsTopic(topic string) bool {
 	return slices.Contains(c.OwnTopics(), topic)

@@ -13,6 +13,8 @@ import (
 	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/hopstream/hopstream/internal/charset"
 )
 
 const maxFileBytes = 16 << 20
@@ -81,6 +83,7 @@ func parseYAML(text []byte) (*yaml.Node, *Error) {
 	if len(text) > maxFileBytes {
 		return nil, &Error{Message: fmt.Sprintf("the file is over %d MiB; send long sets as mark updates", maxFileBytes>>20)}
 	}
+	text = fromUTF16(text)
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	var document yaml.Node
 	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
@@ -99,6 +102,16 @@ func parseYAML(text []byte) (*yaml.Node, *Error) {
 			return nil, &Error{Line: extra.Line, Message: "a second YAML document starts here; remove the --- line, or the document"}
 		}
 	}
+}
+
+// fromUTF16 converts what Windows calls Unicode, with a byte-order mark or without.
+func fromUTF16(text []byte) []byte {
+	if from := charset.UTF16(text); from != nil {
+		if converted, err := from.NewDecoder().Bytes(text); err == nil {
+			return converted
+		}
+	}
+	return text
 }
 
 var (
@@ -121,6 +134,10 @@ func syntaxError(err error, text []byte) *Error {
 		line, remedy = lineWhere(text, func(l []byte) bool { return !utf8.Valid(l) }), "save the file as UTF-8"
 	case strings.Contains(match[2], "did not find expected ','") && variableInFlow.Match(text):
 		line, remedy = lineWhere(text, variableInFlow.Match), `inside [] or {}, put a variable in quotes: "${VAR}"`
+	case lineWhere(text, isFence) > 0:
+		line, remedy = lineWhere(text, isFence), "remove the lines of ``` that came with the text from Markdown"
+	case bytes.IndexByte(text, 0) >= 0:
+		remedy = "save the file as UTF-8"
 	case bytes.Contains(text, noBreakSpace):
 		line, remedy = lineWhere(text, func(l []byte) bool { return bytes.Contains(l, noBreakSpace) }), "replace the no-break space with a plain one"
 	case bytes.Contains(text, []byte("\n\t")):
@@ -128,6 +145,8 @@ func syntaxError(err error, text []byte) *Error {
 	}
 	return &Error{Line: max(line, 1), Message: "invalid YAML: " + match[2] + "; " + remedy}
 }
+
+func isFence(line []byte) bool { return bytes.HasPrefix(line, []byte("```")) }
 
 // lineWhere returns the number of the first line that matches, or 0.
 func lineWhere(text []byte, matches func([]byte) bool) int {

@@ -9,7 +9,10 @@ import (
 	"github.com/hopstream/hopstream/internal/mapping"
 )
 
-const maxConditionValues = 1000
+const (
+	maxConditionValues = 1000
+	maxDecimalPlaces   = 100
+)
 
 func (p *parser) edge(s setting) *mapping.Edge {
 	var edge mapping.Edge
@@ -73,6 +76,7 @@ func (p *parser) mappedID(s setting) mapping.ID {
 		"separator": func(s setting) { id.Separator = p.scalar(s) },
 		"prefix":    func(s setting) { id.Prefix = p.id(s) },
 		"case":      func(s setting) { id.Case = oneOf(p, s, mapping.Lower, mapping.Upper) },
+		"unicode":   func(s setting) { id.Unicode = oneOf(p, s, mapping.NFC, mapping.NFKC) },
 		"remove":    func(s setting) { id.Remove = p.id(s) },
 		"strip":     func(s setting) { p.oneOrMore(s, func(item setting) { id.Strip = append(id.Strip, p.id(item)) }) },
 	})
@@ -97,7 +101,7 @@ func (p *parser) mappedWeight(s setting, weight *mapping.Number) {
 func (p *parser) mappedNumber(s setting, n *mapping.Number, options keys) {
 	options["default"] = func(s setting) { n.Default = p.finite(s) }
 	options["decimal"] = func(s setting) { n.Decimal = p.decimalMark(s) }
-	options["encoding"] = func(s setting) { n.Base64 = oneOf(p, s, "digits", "base64") == "base64" }
+	options["base64_places"] = func(s setting) { n.Base64Places = new(p.integer(s, maxDecimalPlaces)) }
 	options["scale"] = func(s setting) {
 		if n.Scale = *p.finite(s); n.Scale <= 0 {
 			p.fail(s, "%s is %v; use a factor above 0, such as 0.01 for cents", s.name, n.Scale)

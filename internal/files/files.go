@@ -95,7 +95,7 @@ func (r *reader) readFile(ctx context.Context, file *File) error {
 	watch := watch{file: file, warn: r.options.Warn}
 	records, err := detect(source, file, &watch)
 	if err != nil {
-		return readError(file, err)
+		return watch.end(err)
 	}
 	record := Record{File: file, Offset: r.offsets[file.Input.Topic]}
 	for ; ; record.Offset++ {
@@ -105,8 +105,7 @@ func (r *reader) readFile(ctx context.Context, file *File) error {
 			err = r.take(&record)
 		} else if !isRejection(err) {
 			r.offsets[file.Input.Topic] = record.Offset
-			watch.finish()
-			return readError(file, err)
+			return watch.end(err)
 		}
 		if err := r.count(&record, err); err != nil {
 			return err
@@ -166,11 +165,4 @@ func reject(reason, format string, args ...any) error {
 func isRejection(err error) bool {
 	_, ok := errors.AsType[*schemas.Rejection](err)
 	return ok
-}
-
-func readError(file *File, err error) error {
-	if errors.Is(err, io.EOF) {
-		return nil
-	}
-	return fmt.Errorf("%s: %w", file.Name(), err)
 }

@@ -31,7 +31,7 @@ func (t *table) startSpelling(options *config.FileOptions) (err error) {
 	amount, time := t.mapping.Amount(), t.mapping.Time()
 	amount.Decimal = cmp.Or(options.Decimal, amount.Decimal)
 	time.Order, time.Zone = cmp.Or(options.Order, time.Order), cmp.Or(options.Zone, time.Zone)
-	t.spelling = spelling{decimalOpen: amount.Decimal == "" && !amount.Base64, orderOpen: time.Order == "" && time.Layout == ""}
+	t.spelling = spelling{decimalOpen: amount.Decimal == "" && amount.Base64Places == nil, orderOpen: time.Order == "" && time.Layout == ""}
 	t.row, err = newRow(t.mapping)
 	return err
 }

@@ -11,7 +11,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/unicode"
+
+	"github.com/hopstream/hopstream/internal/charset"
 )
 
 const bufferBytes = 64 << 10
@@ -56,7 +57,7 @@ func openText(content *bufio.Reader, codePage encoding.Encoding) (text, error) {
 			return text{}, errorf("%s", other.advice)
 		}
 	}
-	if utf16 := detectUTF16(start); utf16 != nil {
+	if utf16 := charset.UTF16([]byte(start)); utf16 != nil {
 		codePage = utf16
 	} else if codePage == nil || showsUTF8(content) {
 		return text{reader: content}, nil
@@ -87,19 +88,6 @@ func head(r *bufio.Reader) string {
 	const longestMagic = 5
 	start, _ := r.Peek(longestMagic)
 	return string(start)
-}
-
-// detectUTF16 goes by a byte-order mark, or by the zero in an ASCII character.
-func detectUTF16(start string) encoding.Encoding {
-	switch {
-	case len(start) < 4:
-		return nil
-	case start[:2] == "\xff\xfe", start[0] != 0 && start[1] == 0 && start[3] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case start[:2] == "\xfe\xff", start[1] != 0 && start[0] == 0 && start[2] == 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	}
-	return nil
 }
 
 func buffered(r io.Reader) *bufio.Reader {

@@ -1,7 +1,13 @@
 package files
 
 import (
+	"errors"
 	"fmt"
+	"io"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/mapping"
@@ -15,6 +21,7 @@ type watch struct {
 	streak           mapping.Streak
 	records, dropped int64
 	first            string // the first rejection of the streak
+	sawOddID         bool
 }
 
 func (w *watch) warnf(format string, args ...any) {
@@ -28,6 +35,7 @@ func (w *watch) observe(r *Record) {
 		if w.streak.Accepted(); r.Update.Op == engine.Txn && len(r.Update.Updates) == 0 {
 			w.dropped++
 		}
+		w.checkIDs(r)
 		return
 	}
 	if w.streak.Length() == 0 {
@@ -38,12 +46,43 @@ func (w *watch) observe(r *Record) {
 	}
 }
 
-func (w *watch) finish() {
+// checkIDs points out, once, an id that looks the same as another and is not.
+func (w *watch) checkIDs(r *Record) {
+	for _, id := range [...]string{r.Update.Src, r.Update.Dst, r.Update.Vertex} {
+		if w.sawOddID || isPlainASCII(id) {
+			continue
+		}
+		if w.sawOddID = strings.ContainsFunc(id, isInvisible); w.sawOddID {
+			w.warnf("line %d: the id %+.80q has an invisible character, and is not the id without it; drop it with remove in the mapping", r.Line, id)
+		} else if w.sawOddID = !norm.NFC.IsNormalString(id); w.sawOddID {
+			w.warnf("line %d: the id %+.80q has an accent apart from its letter, and is not the id as typed; set unicode to nfc in the mapping", r.Line, id)
+		}
+	}
+}
+
+func isPlainASCII(text string) bool {
+	for i := range len(text) {
+		if text[i] < ' ' || text[i] > '~' {
+			return false
+		}
+	}
+	return true
+}
+
+func isInvisible(r rune) bool { return unicode.IsControl(r) || r == '\u200b' || r == '\ufeff' }
+
+// end takes the error that ended the reading, and returns it unless it is the file's end.
+func (w *watch) end(err error) error {
+	if !errors.Is(err, io.EOF) {
+		return fmt.Errorf("%s: %w", w.file.Name(), err)
+	}
 	switch topic := w.file.Input.Topic; {
 	case w.records == 0:
+		w.warnf("the file has no records")
 	case w.streak.Length() == w.records:
 		w.warnf("EVERY record was rejected, all %d, so the mapping of %s does not fit this file. The first, on %s", w.records, topic, w.first)
 	case w.dropped == w.records && w.file.Input.Where != nil:
 		w.warnf("EVERY record was dropped, all %d, by the where of %s; check its values, and their case", w.records, topic)
 	}
+	return nil
 }

@@ -7,12 +7,15 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // An ID makes a vertex id of one or more fields.
 type ID struct {
 	Parts     []Field
 	Separator string
+	Unicode   Form
 	// Remove lists characters to drop from each part, such as the spaces of an IBAN.
 	Remove string
 	Case   Case
@@ -31,6 +34,15 @@ const (
 	Upper Case = "upper"
 )
 
+// A Form is the normal form of Unicode that ids are put in, if any.
+type Form string
+
+// The forms.
+const (
+	NFC  Form = "nfc"  // an accent is one with its letter
+	NFKC Form = "nfkc" // and wide letters and ligatures are plain ones too
+)
+
 // ErrNotUTF8 is for text in another encoding.
 var ErrNotUTF8 = errors.New("that is not UTF-8 text; convert it or, for a file, name its code page under the input's file.encoding")
 
@@ -38,7 +50,7 @@ var errEmptyPart = errors.New("that leaves an empty id; give it at least one cha
 
 // IsPlain reports whether the id is one field's text, as it is.
 func (id *ID) IsPlain() bool {
-	return len(id.Parts) == 1 && id.Remove == "" && id.Case == "" && id.Strip == nil && id.Prefix == ""
+	return len(id.Parts) == 1 && id.Unicode == "" && id.Remove == "" && id.Case == "" && id.Strip == nil && id.Prefix == ""
 }
 
 // AppendPart appends part i of the id, after the prefix or the separator.
@@ -72,6 +84,12 @@ func (id *ID) AppendWhole(buf, text []byte) ([]byte, error) {
 func (id *ID) appendClean(buf, text []byte) ([]byte, error) {
 	if !utf8.Valid(text) { // folding would hide it
 		return buf, ErrNotUTF8
+	}
+	switch id.Unicode {
+	case NFC:
+		text = norm.NFC.Bytes(text)
+	case NFKC:
+		text = norm.NFKC.Bytes(text)
 	}
 	start := len(buf)
 	buf = id.appendFolded(buf, id.stripped(text))

@@ -20,8 +20,9 @@ type Number struct {
 	Default *float64
 	// Decimal says how text marks its decimals. The other mark then groups digits.
 	Decimal Decimal
-	// Base64 is set if text is a Kafka Connect decimal: the bytes of an integer.
-	Base64 bool
+	// Base64Places is set if text is a Kafka Connect decimal with no schema to
+	// explain it: the bytes of an integer, which has this many decimal places.
+	Base64Places *int
 	// Scale multiplies the field. Zero leaves it as it is.
 	Scale    float64
 	Negative Negative
@@ -52,8 +53,8 @@ const MaxDecimalBytes = 512
 
 var (
 	errNotDecimal = errors.New("that is not a number; write digits with an optional decimal point, as in 1234.5")
-	errNotBase64  = errors.New("that is not a decimal in base64; remove encoding from the mapping if the field holds digits")
-	errMaybe64    = errors.New("that is not a number; if it is a Kafka Connect decimal, set encoding to base64 and its scale in the mapping")
+	errNotBase64  = errors.New("that is not a decimal in base64; remove base64_places from the mapping if the field holds digits")
+	errMaybe64    = errors.New("that is not a number; if it is a Kafka Connect decimal, set base64_places to its scale in the mapping")
 	errComma      = errors.New("a comma may mark thousands or decimals; set decimal to point or comma in the mapping")
 	errRange      = errors.New("that is beyond a 64-bit float; use a larger unit")
 )
@@ -81,8 +82,8 @@ func (n *Number) Factors() (times, over float64) {
 // Parse reads text, before the scale.
 func (n *Number) Parse(text []byte) (float64, error) {
 	text = bytes.TrimSpace(text)
-	if n.Base64 {
-		digits, ok := Base64Decimal(text, 0)
+	if n.Base64Places != nil {
+		digits, ok := Base64Decimal(text, *n.Base64Places)
 		if !ok {
 			return 0, errNotBase64
 		}

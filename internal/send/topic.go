@@ -50,16 +50,17 @@ func (s *Sender) topic(ctx context.Context, name string) (*topic, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &topic{name: name, input: input, readsKey: input.ReadsKey(), encoder: encoder, batchBytes: s.askBatchBytes(ctx, name)}
+	t := &topic{name: name, input: input, readsKey: input.ReadsKey(), encoder: encoder, batchBytes: BatchBytes(ctx, s.client, name)}
 	s.topics.Store(name, t)
 	return t, nil
 }
 
-// askBatchBytes assumes Kafka's default if it is not told: a client may have
+// BatchBytes returns the size of the largest batch that a topic takes. It
+// assumes Kafka's default if it is not told: a client may have
 // the right to write to a topic, but not to read its settings.
-func (s *Sender) askBatchBytes(ctx context.Context, name string) int {
+func BatchBytes(ctx context.Context, client *kafkaclient.Client, name string) int {
 	var described kadm.ResourceConfigs
-	err := s.client.Ask(ctx, "describe the topic "+name, func(ctx context.Context, admin *kadm.Client) (err error) {
+	err := client.Ask(ctx, "describe the topic "+name, func(ctx context.Context, admin *kadm.Client) (err error) {
 		described, err = admin.DescribeTopicConfigs(ctx, name)
 		return err
 	})
