@@ -105,12 +105,14 @@ func (b *Batch) fillValue(ctx context.Context, r *kgo.Record, row *Row) error {
 	if err != nil {
 		return err
 	}
-	p, err := b.plan(ctx, ref, d.layout.value, &d.valuePlans)
-	if err != nil {
-		return err
+	if row.plan == nil || row.planRef != ref {
+		if row.plan, err = b.plan(ctx, ref, d.layout.value, &d.valuePlans); err != nil {
+			return err
+		}
+		row.planRef = ref
 	}
-	row.avroType = p.typ
-	return row.draft.fillFromAvro(payload, p)
+	row.avroType = row.plan.typ
+	return row.draft.fillFromAvro(payload, row.plan)
 }
 
 func timestamp(r *kgo.Record) int64 {

@@ -51,7 +51,7 @@ func (d *draft) update(fallbackTime int64) (u engine.Update, err error) {
 func noOp(time int64) engine.Update { return engine.Update{Op: engine.Txn, Time: time} }
 
 func (d *draft) fail(err error) {
-	if d.err == nil {
+	if err != nil && d.err == nil {
 		d.err = err
 	}
 }

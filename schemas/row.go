@@ -19,7 +19,10 @@ type Row struct {
 	// What the value was, to list its fields.
 	jsonText []byte
 	avroType *avro.Type
-	plan     *plan // the last of ReadAvro
+
+	// The plan of the last Avro value, which usually fits the next.
+	plan    *plan
+	planRef schemaRef
 }
 
 // NewRow returns a Row for the records of one file.

@@ -56,6 +56,11 @@ func (r *Reader) fail(err error) {
 
 // Long reads a long.
 func (r *Reader) Long() int64 {
+	if len(r.data) > 0 && r.data[0] < 0x80 { // as nearly all lengths and indexes are
+		zigzag := int64(r.data[0])
+		r.data = r.data[1:]
+		return zigzag>>1 ^ -(zigzag & 1)
+	}
 	n, size := binary.Varint(r.data)
 	switch {
 	case size > 0:

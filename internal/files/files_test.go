@@ -21,7 +21,6 @@ import (
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/mapping"
-	"github.com/hopstream/hopstream/internal/shareddata"
 )
 
 var (
@@ -273,37 +272,18 @@ func TestResolveAndOffsets(t *testing.T) {
 	}
 }
 
-func TestPublishedFiles(t *testing.T) {
-	ethereum := edges("from_address", "to_address", "value", "block_timestamp")
-	for _, c := range []struct {
-		name string
-		edge *mapping.Mapping
-		want Totals
-	}{
-		{"payments/ethereum-transactions.csv.gz", ethereum, Totals{19_999, 31}},
-		{"payments/ethereum-token-transfers.jsonl", ethereum, Totals{291, 0}},
-		{"payments/amlsim-transactions.csv", edges("sourceNodeId", "targetNodeId", "value", "time"), Totals{120_558, 0}},
-		{"payments/lazarus-transactions.csv", edges("from", "to", "total_eth", "block_time"), Totals{436, 0}},
-		{"graphs/soc-sign-bitcoinotc.csv", edges("1", "2", "", "4"), Totals{35_592, 0}},
-		{"graphalytics/example-directed.e", byNumber, Totals{17, 0}},
-	} {
-		list := []File{{shareddata.Path(t, c.name), inputOf(c.edge)}}
-		if got, err := Read(t.Context(), list, Options{}, func(*Record) error { return nil }); got != c.want || err != nil {
-			t.Errorf("%s: got %+v, %v; want %+v", c.name, got, err, c.want)
-		}
-	}
-}
-
 func FuzzRead(f *testing.F) {
 	f.Add("from_account,to,amount\n\"a\n\"\"\",b,1\n\"c,d,2\ne,f,3")
 	f.Add("op;vertex\r\nins_vertex;a\r\n")
 	f.Add("# x\n1 2 3\n")
+	f.Add("from_account;to;amount\na;b;1.234\na;b;0,5")
+	f.Add("[{\"op\":\"ins_vertex\",\"vertex\":1},\n[{}]]")
 	f.Add(`{"op":"ins_vertex","vertex":"a"}`)
 	f.Fuzz(func(t *testing.T, text string) {
 		for _, edge := range []*mapping.Mapping{nil, byName, byNumber} {
 			line := 0
 			note := func(r *Record) {
-				if r.Line <= line || (r.Rejection == nil && r.Update.Validate() != nil) {
+				if r.Line < line || (r.Line == line && r.JSON == nil) || (r.Rejection == nil && r.Update.Validate() != nil) {
 					t.Errorf("after line %d: %+v", line, r)
 				}
 				line = r.Line

@@ -1,6 +1,11 @@
 package files
 
-import "github.com/hopstream/hopstream/schemas"
+import (
+	"errors"
+	"unicode/utf8"
+
+	"github.com/hopstream/hopstream/schemas"
+)
 
 // jsonLines decodes each line exactly as the service would from a topic.
 type jsonLines struct {
@@ -22,5 +27,8 @@ func (j *jsonLines) next(r *Record) error {
 func (r *Record) readJSON(row *schemas.Row, object []byte) (err error) {
 	r.Row, r.JSON = row, object
 	r.Update, err = row.ReadJSON(object, undated)
+	if why, ok := errors.AsType[*schemas.Rejection](err); ok && !utf8.Valid(object) {
+		return reject(why.Reason, "the record is not UTF-8; name the file's code page under the input's file.encoding")
+	}
 	return err
 }

@@ -90,7 +90,7 @@ func (t *table) layOutByNumber(wanted *columns, needed int, sample []line) error
 	if narrower := commonShape(sample, wanted.delimiters, 2); needed > 1 && narrower.width > 0 {
 		return errorf("the mapping reads column %d, but the rows have columns 1 to %d; correct the input's mapping", needed, narrower.width)
 	}
-	t.delimiter, t.width = common.delimiter, needed // each row will say what it lacks
+	t.delimiter, t.width = ',', needed // each row will say what it lacks
 	return nil
 }
 
