@@ -1,4 +1,7 @@
-// Package data holds short configurations for files as their publishers save them.
+//go:build !race
+
+// The race detector would spend a minute on these files, in one goroutine.
+
 package data
 
 import (

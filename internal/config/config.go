@@ -86,5 +86,5 @@ func (c *Config) ResentTopic() string { return c.Name + ".resent" }
 
 // ownsTopic reports whether the deployment writes a topic, or reserves its name.
 func (c *Config) ownsTopic(topic string) bool {
-	return slices.Contains(c.OwnTopics(), topic)
+	return slices.Contains(c.OwnTopics(), topic) || topic == c.ResentTopic()
 }
