@@ -7,9 +7,6 @@ import (
 	"github.com/hopstream/hopstream/internal/secrets"
 )
 
-// secretFile returns a file's text as it is now.
-func (p *parser) secretFile(s setting) string { return p.followedFile(s).Get() }
-
 // followedFile returns a file's text, which may be rotated.
 func (p *parser) followedFile(s setting) *secrets.Source[string] {
 	source, err := secrets.Text(p.text(s))

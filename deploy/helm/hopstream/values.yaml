@@ -23,16 +23,19 @@ standbys: 0
 # Existing Secrets, mounted as files. Give the name of each that you use; key
 # and cert name its entries. Each sets the keys of the configuration shown.
 secrets:
-  kafkaCA: {name: "", key: ca.crt}                          # kafka.tls.ca_file
-  kafkaCertificate: {name: "", cert: tls.crt, key: tls.key} # kafka.tls.cert_file, key_file
-  kafkaUsername: {name: "", key: username}                  # kafka.sasl.username_file
-  kafkaPassword: {name: "", key: password}                  # kafka.sasl.password_file
-  kafkaToken: {name: "", key: token}                        # kafka.sasl.token_file
-  oauthClientSecret: {name: "", key: client-secret}         # kafka.sasl.oauth.client_secret_file
-  oauthCA: {name: "", key: ca.crt}                          # kafka.sasl.oauth.ca_file
-  registryPassword: {name: "", key: password}               # schema_registry.password_file
-  httpToken: {name: "", key: token}                         # http.token_file
-  httpCertificate: {name: "", cert: tls.crt, key: tls.key}  # http.tls.cert_file, key_file
+  kafkaCA: {name: "", key: ca.crt}                             # kafka.tls.ca_file
+  kafkaCertificate: {name: "", cert: tls.crt, key: tls.key}    # kafka.tls.cert_file, key_file
+  kafkaUsername: {name: "", key: username}                     # kafka.sasl.username_file
+  kafkaPassword: {name: "", key: password}                     # kafka.sasl.password_file
+  kafkaToken: {name: "", key: token}                           # kafka.sasl.token_file
+  oauthClientSecret: {name: "", key: client-secret}            # kafka.sasl.oauth.client_secret_file
+  oauthCA: {name: "", key: ca.crt}                             # kafka.sasl.oauth.ca_file
+  registryPassword: {name: "", key: password}                  # schema_registry.password_file
+  registryToken: {name: "", key: token}                        # schema_registry.token_file
+  registryCA: {name: "", key: ca.crt}                          # schema_registry.tls.ca_file
+  registryCertificate: {name: "", cert: tls.crt, key: tls.key} # schema_registry.tls.cert_file, key_file
+  httpToken: {name: "", key: token}                            # http.token_file
+  httpCertificate: {name: "", cert: tls.crt, key: tls.key}     # http.tls.cert_file, key_file
 
 http:
   port: 8080

@@ -35,6 +35,7 @@ func TestMistakesAreRefused(t *testing.T) {
 		"config: {kafka: {sasl: {password: hunter2}}}":                 "kafka.sasl.password would put a secret in a ConfigMap",
 		"config: {kafka: {sasl: {oauth: {client_secret: hunter2}}}}":   "client_secret would put a secret",
 		"config: {schema_registry: {password: 1234}}":                  "schema_registry.password would put a secret",
+		"config: {schema_registry: {token: hunter2}}":                  "schema_registry.token would put a secret",
 		"config: {schema_registry: {url: 'https://a:hunter2@b:8081'}}": "schema_registry.url would put a secret",
 		"http: {allowUnauthenticated: false}":                          "set either secrets.httpToken.name or",
 		"secrets: {httpToken: {name: a}}":                              "set either secrets.httpToken.name or",

@@ -28,6 +28,7 @@ secrets:
   kafkaCertificate: {name: fraud-kafka, cert: user.crt, key: user.key}
   kafkaPassword: {name: fraud-kafka}
   registryPassword: {name: fraud-registry}
+  registryCA: {name: fraud-registry}
   httpToken: {name: fraud-api}
   httpCertificate: {name: fraud-tls}
 http: {port: 8443}

@@ -8,6 +8,9 @@ kafkaToken: {key: kafka.sasl.token_file}
 oauthClientSecret: {key: kafka.sasl.oauth.client_secret_file}
 oauthCA: {key: kafka.sasl.oauth.ca_file}
 registryPassword: {key: schema_registry.password_file}
+registryToken: {key: schema_registry.token_file}
+registryCA: {key: schema_registry.tls.ca_file}
+registryCertificate: {cert: schema_registry.tls.cert_file, key: schema_registry.tls.key_file}
 httpToken: {key: http.token_file}
 httpCertificate: {cert: http.tls.cert_file, key: http.tls.key_file}
 {{- end }}
@@ -71,6 +74,7 @@ httpCertificate: {cert: http.tls.cert_file, key: http.tls.key_file}
   "kafka.sasl.password" (dig "kafka" "sasl" "password" "" $config)
   "kafka.sasl.oauth.client_secret" (dig "kafka" "sasl" "oauth" "client_secret" "" $config)
   "schema_registry.password" (dig "schema_registry" "password" "" $config)
+  "schema_registry.token" (dig "schema_registry" "token" "" $config)
   "schema_registry.url" (dig "schema_registry" "url" "" $config | regexFind "//[^/:]*:[^/]+@") -}}
   {{- if and $value (not (contains "${" (toString $value))) -}}
     {{- fail (printf "config.%s would put a secret in a ConfigMap; name a Secret under secrets, or write ${VAR} and set env" $key) -}}

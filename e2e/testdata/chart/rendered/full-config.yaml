@@ -35,6 +35,8 @@ kafka:
 name: fraud
 schema_registry:
   password_file: /etc/hopstream/secrets/schema_registry.password_file
+  tls:
+    ca_file: /etc/hopstream/secrets/schema_registry.tls.ca_file
   url: https://schemas.example
   username: fraud
 sets:
