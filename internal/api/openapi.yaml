@@ -202,7 +202,8 @@ paths:
   /v1/alerts:
     get:
       operationId: getAlerts
-      summary: The last 100 alerts that this member committed, newest first
+      summary: The last 100 committed alerts, newest first
+      description: A standby derives them again, and does not know their sources.
       responses:
         '200': {description: OK, content: {application/json: {schema: {$ref: '#/components/schemas/Alerts'}}}}
         default: {$ref: '#/components/responses/Problem'}

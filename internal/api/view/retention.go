@@ -27,7 +27,18 @@ func (v *View) Run(ctx context.Context) {
 	}
 }
 
+// Held returns how long the graph has been in its present epoch, or other call.
+// It is short by up to trimInterval.
+func (v *View) Held() time.Duration {
+	if began := v.trimming.Load(); began != nil {
+		return time.Since(*began)
+	}
+	return 0
+}
+
 func (v *View) trim() {
+	v.trimming.Store(new(time.Now()))
+	defer v.trimming.Store(nil)
 	v.mu.Lock()
 	s := v.served
 	v.mu.Unlock()

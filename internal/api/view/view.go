@@ -8,6 +8,7 @@ package view
 import (
 	"cmp"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/hopstream/hopstream/engine"
@@ -19,6 +20,7 @@ type View struct {
 	topics          []string
 	unasked, atMost config.Retention
 	now             func() time.Time
+	trimming        atomic.Pointer[time.Time] // since when, or nil
 
 	// mu is never held during a call to the graph, which may wait for an epoch.
 	mu       sync.Mutex

@@ -50,11 +50,24 @@ groups:
           description: The last line of the previous log names the cause. Without one, check the memory limit.
 
       - alert: HopstreamDeadLetters
-        expr: sum by (namespace, job, reason) (increase(hopstream_dead_letters_total[15m])) > 0
+        # A reason's series begins with its first dead letter, which increase would miss.
+        expr: >-
+          sum by (namespace, job, reason) (
+            (hopstream_dead_letters_total unless hopstream_dead_letters_total offset 15m)
+            or increase(hopstream_dead_letters_total[15m])
+          ) > 0
         labels: {severity: warning}
         annotations:
           summary: "{{ $labels.job }} rejects records: {{ $labels.reason }}."
           description: They were not screened. Read them with hopstream tail --dead-letters.
+
+      - alert: HopstreamSnapshotsNotCopied
+        expr: increase(hopstream_retries_total{operation="archive"}[5m]) > 0
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot copy its snapshots to Kafka."
+          description: Results flow, but the changelog grows. The log names the cause.
 
       - alert: HopstreamSlowDisk
         expr: histogram_quantile(0.99, rate(hopstream_wal_sync_seconds_bucket[5m])) > 0.25

@@ -5,13 +5,18 @@ import { count, duration, short } from "./format.js";
 
 const width = 300, height = 60, leastSeconds = 30;
 
-export function showActivity(samples) {
+// Only the owner reads the input, and so knows the latency and the lag.
+export function showActivity(samples, standby) {
   const last = samples.at(-1) ?? { versions: 0, lag: 0, latency_p99_seconds: null };
   const latency = last.latency_p99_seconds === null
     ? ["–", "no records"]
     : [duration(last.latency_p99_seconds), `p99 · median ${duration(last.latency_p50_seconds)}`];
   const series = (name) => samples.map((sample) => sample[name]);
   draw("#throughput", [count(last.versions), "updates a second"], short, series("versions"));
+  if (standby) {
+    for (const chart of ["#latency", "#lag"]) $(chart).replaceChildren($(chart).firstElementChild, el("p", "hint", "Shown on the owner."));
+    return;
+  }
   draw("#latency", latency, duration, series("latency_p99_seconds"), series("latency_p50_seconds"));
   draw("#lag", [count(last.lag), "records"], short, series("lag"));
 }

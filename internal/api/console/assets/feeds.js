@@ -27,11 +27,11 @@ function alertRow(alert, analyses) {
     id(alert.vertex), el("time", "", clock(alert.time)), el("span", "summary", summary), el("span", "tag", analysis.name)));
 }
 
-export function showDeadLetters(letters) {
+export function showDeadLetters(letters, standby) {
   const row = (tag, ...cells) => el("tr", "", ...cells.map((cell) => el(tag, "", cell)));
   const table = () => el("table", "",
     row("th", "Time", "Record", "Reason", "Message"),
     ...letters.map((l) => row("td", clock(l.time), place(l.source), el("span", "tag", l.reason), l.message)));
-  const none = el("p", "hint", "This member has rejected no record since it started.");
-  redraw($("#dead-letters div"), letters, () => [letters.length ? table() : none]);
+  const none = el("p", "hint", standby ? "Shown on the owner." : "This member has rejected no record since it started.");
+  redraw($("#dead-letters div"), [letters, standby], () => [letters.length ? table() : none]);
 }

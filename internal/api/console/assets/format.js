@@ -22,10 +22,10 @@ export function duration(seconds) {
 }
 
 // meaning says what a value of an analysis means. In wcc it takes the component's size.
-export function meaning({ algorithm, roots, direction }, value) {
+export function meaning({ algorithm, roots, direction, limit }, value) {
   if (algorithm === "wcc") return value ? `in a group of ${plural(value, "account")}` : "not in the graph";
   const way = `${{ in: "to", both: "to or from" }[direction] ?? "from"} ${roots ?? "the roots"}`;
-  if (value === null) return `no path ${way}`;
+  if (value === null) return `no path ${way}${limit === undefined ? "" : ` within the limit of ${amount(limit)}`}`;
   switch (algorithm) {
     case "bfs": return value === 0 ? `on ${roots}` : `${plural(value, "hop")} ${way}`;
     case "sssp": return `a total of ${amount(value)} ${way}`;

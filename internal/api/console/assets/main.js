@@ -23,10 +23,11 @@ function showStatus(status) {
 async function refresh() {
   const [status, { samples }, { alerts }, { dead_letters }] =
     await Promise.all(["status", "activity", "alerts", "dead-letters"].map((route) => get(route)));
+  const standby = ["standby", "behind"].includes(status.state);
   showStatus(status);
-  showActivity(samples);
+  showActivity(samples, standby);
   showAlerts(alerts, status.analyses);
-  showDeadLetters(dead_letters);
+  showDeadLetters(dead_letters, standby);
   if ($("main").hidden) searchFromAddress();
   $("main").hidden = false;
   $("#sign-in").hidden = $("#trouble").hidden = true;
