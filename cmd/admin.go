@@ -95,6 +95,6 @@ as much memory as the service does. It changes nothing and needs no Kafka. The
 member must be stopped. The exit status is 1 if anything is damaged.`,
 		Example: `  hopstream admin verify --config fraud.yaml`,
 	}, func(ctx context.Context, c adminCall) error {
-		return admin.Verify(ctx, c.out, c.cfg.DataDir, c.cfg.EngineConfig())
+		return admin.Verify(ctx, c.out, c.cfg.DataDir)
 	})
 }

@@ -49,10 +49,12 @@ type Graph struct {
 	running   running
 	prefetch  slab.Prefetch
 
-	window       *timed // or nil
-	latest       int64  // the greatest time of an inserted edge
-	watermark    int64
-	edgeSessions []*Session
+	window    *timed // or nil
+	latest    int64  // the greatest time of an inserted edge
+	watermark int64
+	// versionWatermark is that of the current version. An idle graph's runs ahead of it.
+	versionWatermark int64
+	edgeSessions     []*Session
 }
 
 // New returns an empty graph at version 0.

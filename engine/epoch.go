@@ -46,7 +46,7 @@ func (g *Graph) Step(e *Epoch) bool {
 	g.beginEpoch(e)
 	e.Threshold = g.scheduler.Begin()
 	for due := false; !due && len(e.Receipts) < e.Threshold; due = g.scheduler.Due() {
-		if g.window != nil {
+		if g.keepsTime() {
 			g.rota.Promote(clockOf)
 		}
 		turn, ok := g.rota.Turn()
@@ -69,7 +69,7 @@ func (g *Graph) Step(e *Epoch) bool {
 }
 
 func (g *Graph) takeTurn(s *submission, ops int) {
-	b, timed, others := s.batch, g.window != nil && s.session.hasEdges, int64(noClock)
+	b, timed, others := s.batch, g.keepsTime(), int64(noClock)
 	if timed {
 		others = g.leastClock(s.session)
 	}
@@ -80,8 +80,7 @@ func (g *Graph) takeTurn(s *submission, ops int) {
 			g.prefetchValues(b.ops[first:s.fetched])
 		}
 		if timed {
-			s.session.clock = max(s.session.clock, b.ops[s.next].time)
-			g.advance(min(s.session.clock, others))
+			g.tick(s.session, &b.ops[s.next], others)
 		}
 		s.next = g.execute(b, s.next)
 		if unsafe := g.commit(s.session); unsafe && g.scheduler.Due() {
@@ -151,6 +150,9 @@ func (g *Graph) endEpoch() {
 	for _, ticket := range g.edges.Flush() {
 		r.effects[ticket]--
 		r.epoch.Receipts[ticket].Noop = r.effects[ticket] == 0
+	}
+	if n := len(r.epoch.Receipts); n > 0 {
+		g.versionWatermark = r.epoch.Receipts[n-1].Watermark
 	}
 	r.epoch = nil
 	g.published.Store(uint64(g.version))

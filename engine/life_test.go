@@ -107,7 +107,7 @@ func (l *life) settle(r engine.Receipt) {
 	if r.Session != nil {
 		f := l.feeds[r.Session.ID()]
 		u = f.queued[0]
-		if l.config.Window > 0 && f.hasEdges {
+		if l.config.Window > 0 {
 			l.checkWatermark(f, r)
 		}
 		f.queued = f.queued[1:]

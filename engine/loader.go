@@ -111,6 +111,7 @@ func (l *Loader) Finish() *Graph {
 		analyses[i] = g.newAnalysis(definition)
 	}
 	g.setAnalyses(analyses)
+	g.versionWatermark = g.watermark
 	g.published.Store(uint64(g.version))
 	return g
 }

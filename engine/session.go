@@ -7,8 +7,8 @@ import (
 )
 
 // A Session is a queue of updates that take effect in the order submitted.
-// Sessions interleave freely. One with nothing queued costs nothing, and needs
-// no closing.
+// Sessions interleave freely. One with nothing queued costs nothing, and only an
+// edge session needs closing.
 type Session struct {
 	graph *Graph
 	id    int

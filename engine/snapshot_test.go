@@ -106,6 +106,23 @@ func TestASnapshotIsOfOneVersionWhileEpochsRun(t *testing.T) {
 	}
 }
 
+func TestASnapshotKeepsTheAgeOfAVertexThatIsBornAgain(t *testing.T) {
+	g := newGraph(t, engine.Config{})
+	must(g.Apply(ins("old", "young", 1)))
+	var image bytes.Buffer
+	snapshot := g.Snapshot()
+	defer snapshot.Close()
+	must(g.Apply(txn(engine.Update{Op: engine.DelVertex, Vertex: "old"}, mark("old"))))
+	must(snapshot.WriteTo(&image))
+
+	restored := must(restore(engine.Config{Analyses: allAnalyses()}, &image))
+	defer restored.Close()
+	_, marked := restored.Score("old", roots)
+	if label := must(restored.NewReader().Value(1, "wcc", "young")).Label; label != "old" || marked {
+		t.Errorf("the component is that of %q, and old is marked: %v", label, marked)
+	}
+}
+
 func FuzzRestore(f *testing.F) {
 	for path := range goldenWindows {
 		f.Add(must(os.ReadFile(path)))

@@ -53,6 +53,7 @@ func (g *Graph) setWindow(length time.Duration) {
 		}
 	}
 	g.window.length = length.Milliseconds()
+	g.raiseWatermark(1) // as 0 stands for no window
 }
 
 func (g *Graph) newTimed() *timed {

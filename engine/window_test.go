@@ -47,6 +47,23 @@ func TestASlowSessionHoldsTimeAndAnIdleOneDoesNot(t *testing.T) {
 	}
 }
 
+// A former owner follows the log of a new one, whose partitions may be behind.
+func TestTimeThatNoVersionSawIsForgottenOnClose(t *testing.T) {
+	g := newGraph(t, engine.Config{Window: 10 * time.Millisecond})
+	fast, slow := g.NewEdgeSession(), g.NewEdgeSession()
+	slow.SetBehind(true)
+	fast.Submit(must(g.Prepare([]engine.Update{at(100, ins("a", "b", 1))})))
+	drain(g)
+	slow.SetBehind(false)
+	drain(g)
+	fast.Close()
+	slow.Close()
+	g.NewSession().Submit(must(g.Prepare([]engine.Update{at(2, ins("c", "d", 1))})))
+	if late, most := drain(g); late != 0 || most != 2 {
+		t.Errorf("%d edges were late and %d stayed; want 0 and 2", late, most)
+	}
+}
+
 func TestABacklogOfUnevenSessionsHoldsOneWindow(t *testing.T) {
 	const span, window = 40_000, 1000
 	g := newGraph(t, engine.Config{Window: window * time.Millisecond, Analyses: []engine.Analysis{}})

@@ -26,14 +26,21 @@ const (
 	headerMemory = 64
 )
 
+// Encoders are those of the topics. One that is not used may be nil.
+type Encoders struct {
+	Results *schemas.ResultEncoder
+	Alerts  *schemas.AlertEncoder
+	Values  *schemas.ValueEncoder
+}
+
 // A Batch collects the records of a transaction, or of a part of one. It
 // refers to the input records and frames that it is given until Reset.
 type Batch struct {
-	topics  Topics
-	encoder *schemas.ResultEncoder
+	topics   Topics
+	encoders Encoders
 
 	records     []kgo.Record
-	results     []byte   // the memory behind the results' values
+	encoded     []byte   // the memory behind results, alerts and values
 	parts       [][]byte // of the result being added
 	headerBytes int      // of the dead letters
 
@@ -42,19 +49,19 @@ type Batch struct {
 }
 
 // NewBatch returns an empty batch.
-func NewBatch(topics Topics, encoder *schemas.ResultEncoder) *Batch {
-	return &Batch{topics: topics, encoder: encoder}
+func NewBatch(topics Topics, encoders Encoders) *Batch {
+	return &Batch{topics: topics, encoders: encoders}
 }
 
 // Size returns about how much memory the batch takes, its inputs not counted.
 func (b *Batch) Size() int {
-	return len(b.results) + b.headerBytes + len(b.frame.Bytes) + len(b.records)*recordMemory
+	return len(b.encoded) + b.headerBytes + len(b.frame.Bytes) + len(b.records)*recordMemory
 }
 
 // Reset empties the batch and keeps its memory.
 func (b *Batch) Reset() {
 	clear(b.records)
-	b.records, b.results, b.headerBytes, b.frame = b.records[:0], b.results[:0], 0, changelog.Entry{}
+	b.records, b.encoded, b.headerBytes, b.frame = b.records[:0], b.encoded[:0], 0, changelog.Entry{}
 }
 
 // AddFrame adds the frame that accounts for the batch. Each batch needs one.
@@ -76,7 +83,7 @@ func (b *Batch) AddResult(result *schemas.Result, input *kgo.Record) (omitted bo
 	minRoom := min(schemas.MinResultBytes, topic.MaxBytes/2)
 	for {
 		if room := topic.MaxBytes - envelope.size(); room >= minRoom {
-			if b.results, b.parts, err = b.encoder.Encode(b.results, b.parts[:0], result, room); err == nil {
+			if b.encoded, b.parts, err = b.encoders.Results.Encode(b.encoded, b.parts[:0], result, room); err == nil {
 				break
 			}
 		}

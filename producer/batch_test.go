@@ -14,7 +14,7 @@ func TestOnlyADeadLetterKeepsItsInputsSchemaID(t *testing.T) {
 		t.Fatal(err)
 	}
 	roomy := Topic{MaxBytes: 1 << 20}
-	b := NewBatch(Topics{Results: roomy, DeadLetters: roomy}, encoder)
+	b := NewBatch(Topics{Results: roomy, DeadLetters: roomy}, Encoders{Results: encoder})
 	input := &kgo.Record{Headers: []kgo.RecordHeader{{Key: schemas.HeaderSchemaID}, {Key: "trace"}}}
 	if _, err := b.AddResult(&schemas.Result{Version: 1}, input); err != nil {
 		t.Fatal(err)

@@ -104,7 +104,7 @@ func (p *producer) options() []kgo.Opt {
 
 func (p *producer) maxBatchBytes(name string) int32 {
 	for _, topic := range p.config.Topics.all() {
-		if topic.Name == name {
+		if topic.Name == name && name != "" { // the client asks about "" too
 			return int32(topic.MaxBytes)
 		}
 	}

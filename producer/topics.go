@@ -1,8 +1,10 @@
 package producer
 
-// Topics are the topics that a deployment writes. It uses the first partition of each.
+// Topics are the topics that a deployment writes.
 type Topics struct {
-	Results, DeadLetters, Changelog Topic
+	Results, DeadLetters, Changelog, Alerts Topic
+	// Values has no name if the deployment keeps none.
+	Values Topic
 }
 
 // A Topic is a topic to write.
@@ -10,6 +12,10 @@ type Topic struct {
 	Name string
 	// MaxBytes is the size of the largest batch of records that it takes.
 	MaxBytes int
+	// Partitions spread alerts and values by key. Of other topics only the first is used.
+	Partitions int
 }
 
-func (t *Topics) all() []*Topic { return []*Topic{&t.Results, &t.DeadLetters, &t.Changelog} }
+func (t *Topics) all() []*Topic {
+	return []*Topic{&t.Results, &t.DeadLetters, &t.Changelog, &t.Alerts, &t.Values}
+}

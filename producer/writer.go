@@ -1,5 +1,5 @@
 // Package producer writes what the owner has computed, exactly once. One Kafka
-// transaction carries the results, the dead letters, the changelog's frames and
+// transaction carries the results, alerts, values and dead letters, the changelog's frames and
 // the group's offsets, and its commit is the only commit point.
 //
 // Every failed transaction takes one road, whether it was refused, aborted or

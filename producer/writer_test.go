@@ -56,7 +56,7 @@ func (f *fixture) open() *producer.Writer {
 }
 
 func (f *fixture) commit(w *producer.Writer, after producer.Anchor, frame string) (producer.Anchor, error) {
-	batch := producer.NewBatch(f.config.Topics, nil)
+	batch := producer.NewBatch(f.config.Topics, producer.Encoders{})
 	batch.AddFrame(after.Seq+1, []byte(frame))
 	offsets := map[string]map[int32]kgo.EpochOffset{f.input: {0: {Epoch: -1}}}
 	return w.Commit(f.t.Context(), &producer.Transaction{After: after, Batches: []*producer.Batch{batch}, Offsets: offsets})
@@ -108,7 +108,7 @@ func TestTheSafeLimitHoldsTheLongestChange(t *testing.T) {
 	encoder, err := schemas.NewResultEncoder(t.Context(), schemas.JSON, nil, "results")
 	must(t, err)
 	add := func(limit int) error {
-		batch := producer.NewBatch(producer.Topics{Results: producer.Topic{MaxBytes: limit}}, encoder)
+		batch := producer.NewBatch(producer.Topics{Results: producer.Topic{MaxBytes: limit}}, producer.Encoders{Results: encoder})
 		_, err := batch.AddResult(&result, &kgo.Record{Key: make([]byte, limit/3)})
 		return err
 	}

@@ -13,6 +13,7 @@ import (
 	"text/tabwriter"
 
 	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/printable"
 	"github.com/hopstream/hopstream/internal/store"
 )
@@ -74,6 +75,9 @@ func (t table) deployment(d *store.Deployment) {
 	for _, a := range d.Analyses {
 		t.row("analysis", a.Name+": "+a.Algorithm)
 	}
+	if d.WindowMillis > 0 {
+		t.row("window", d.Window().String())
+	}
 	for _, c := range d.Snapshots {
 		t.row("snapshot in Kafka", fmt.Sprintf("frame %d, version %d, %d bytes", c.Seq, c.Version, c.Size))
 	}
@@ -101,20 +105,20 @@ func listFiles(out io.Writer, dir store.FS) (damage, err error) {
 
 // Verify checks every file of a data directory that no process is using, and
 // loads the graph from it as a member would.
-func Verify(ctx context.Context, out io.Writer, path string, config engine.Config) error {
+func Verify(ctx context.Context, out io.Writer, path string) error {
 	return withLock(path, func(dir store.FS) error {
 		damage, err := listFiles(out, dir)
 		if err != nil {
 			return err
 		}
-		if err := cmp.Or(damage, load(ctx, out, dir, config)); err != nil {
+		if err := cmp.Or(damage, load(ctx, out, dir)); err != nil {
 			return fmt.Errorf("data directory %q is damaged: %w; check its disk; a member that is started on it fetches what it lacks from Kafka", path, err)
 		}
 		return nil
 	})
 }
 
-func load(ctx context.Context, out io.Writer, dir store.FS, config engine.Config) error {
+func load(ctx context.Context, out io.Writer, dir store.FS) error {
 	wal, err := store.Open(dir, store.DefaultSegmentBytes)
 	if err != nil {
 		return err
@@ -122,13 +126,13 @@ func load(ctx context.Context, out io.Writer, dir store.FS, config engine.Config
 	if damage := wal.Damage(); damage != nil && !damage.Torn {
 		return damage
 	}
-	config.Analyses = nil // the files hold no results
-	loader, err := engine.NewLoader(config)
+	loader, err := engine.NewLoader(engine.Config{})
 	if err != nil {
 		return err
 	}
 	defer loader.Close()
-	if err := wal.Load(ctx, loader, wal.State(), func(int) {}); err != nil {
+	windowOnly := func(d config.Definition) engine.Config { return engine.Config{Window: d.Window()} } // the files hold no results
+	if err := wal.Load(ctx, loader, wal.State(), windowOnly, func(int) {}); err != nil {
 		return err
 	}
 	graph := loader.Finish()

@@ -25,6 +25,8 @@ type Cluster struct {
 	// deleted to be rid of them, and snapshots are copied again.
 	kafka.Identity
 	Output producer.Topics
+	// ValuesTopicID is empty if the deployment keeps no such topic.
+	ValuesTopicID string
 	// Warnings are settings of our topics under which a broker's failure can lose data.
 	Warnings []string
 
@@ -51,6 +53,9 @@ func Survey(ctx context.Context, cfg *config.Config, dial kafka.Dial) (*Cluster,
 			return nil, err
 		}
 		*topic.into, c.Warnings = producer.Topic(found.Topic), append(c.Warnings, found.warnings...)
+		if topic.compacted {
+			c.ValuesTopicID = found.id.String()
+		}
 	}
 	var missing string
 	c.Identity, missing, err = identify(ctx, client, append(cfg.InputTopics(), cfg.ResultsTopic(), cfg.ChangelogTopic()))
@@ -61,12 +66,17 @@ func Survey(ctx context.Context, cfg *config.Config, dial kafka.Dial) (*Cluster,
 }
 
 func (c *Cluster) ownTopics() []ownTopic {
-	return []ownTopic{
+	topics := []ownTopic{
 		{name: c.cfg.ResultsTopic(), into: &c.Output.Results},
+		{name: c.cfg.AlertsTopic(), into: &c.Output.Alerts},
 		{name: c.cfg.DeadLettersTopic(), into: &c.Output.DeadLetters},
 		{name: c.cfg.ChangelogTopic(), into: &c.Output.Changelog, holdsState: true},
 		{name: c.cfg.SnapshotsTopic(), into: new(producer.Topic), holdsState: true},
 	}
+	if c.cfg.Output.Values {
+		topics = append(topics, ownTopic{name: c.cfg.ValuesTopic(), into: &c.Output.Values, compacted: true})
+	}
+	return topics
 }
 
 // Snapshots returns the snapshots topic as it is now, and creates it if it is missing.

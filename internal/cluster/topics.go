@@ -34,6 +34,8 @@ type ownTopic struct {
 	into *producer.Topic
 	// holdsState is for the graph's only copy that outlives a disk. We trim it ourselves.
 	holdsState bool
+	// compacted is for the table of values.
+	compacted bool
 }
 
 type foundTopic struct {
@@ -57,13 +59,13 @@ func (t ownTopic) ensure(ctx context.Context, client *kgo.Client) (found foundTo
 		return found, fmt.Errorf("read the settings of topic %q: %w", t.name, err)
 	}
 	found = foundTopic{id: identity.TopicIDs[t.name], warnings: settings.warnings(t.name)}
-	found.Name = t.name
+	found.Name, found.Partitions = t.name, settings.partitions
 	found.MaxBytes, err = t.check(settings.values)
 	return found, err
 }
 
 func (t ownTopic) create(ctx context.Context, client *kgo.Client) (kafka.Identity, error) {
-	settings := map[string]*string{"cleanup.policy": new("delete")}
+	settings := map[string]*string{"cleanup.policy": new(t.cleanupPolicy())}
 	if t.holdsState {
 		settings["segment.bytes"] = new(strconv.Itoa(stateSegmentBytes))
 		for _, key := range retentions {
@@ -82,9 +84,19 @@ func (t ownTopic) create(ctx context.Context, client *kgo.Client) (kafka.Identit
 	return identity, err
 }
 
+func (t ownTopic) cleanupPolicy() string {
+	if t.compacted {
+		return "compact"
+	}
+	return "delete"
+}
+
 // check returns the topic's message limit.
 func (t ownTopic) check(settings map[string]string) (int, error) {
-	if strings.Contains(settings["cleanup.policy"], "compact") {
+	switch policy := settings["cleanup.policy"]; {
+	case t.compacted && policy != t.cleanupPolicy():
+		return 0, kafka.Stopf("topic %q has cleanup.policy=%s, which would drop values that seldom change; set it to compact", t.name, policy)
+	case !t.compacted && strings.Contains(policy, "compact"):
 		return 0, kafka.Stopf("topic %q is compacted, which would drop records; set its cleanup.policy to delete", t.name)
 	}
 	for _, key := range retentions {

@@ -66,7 +66,7 @@ func TestDefinitionsDifferOnlyInMeaning(t *testing.T) {
 	}
 	for _, other := range []Definition{
 		definition(hops+"}", ""), definition(hops+"0}, "+rings, ""),
-		definition(hops+"}, "+rings, "window: 1d"), definition(hops+"}, "+rings, "output: {values: true}"),
+		definition(hops+"}, "+rings, "window: 1d"),
 	} {
 		if base.Equal(other) {
 			t.Errorf("%+v should differ", other)

@@ -10,18 +10,20 @@ import (
 	"github.com/hopstream/hopstream/engine"
 )
 
-// A Definition is the part of a configuration that decides what the output
-// topics hold. The log keeps it as JSON, so the tags are part of a stored format.
+// A Definition is the part of a configuration that decides the values and
+// the alerts. The log keeps it as JSON, so the tags are part of a stored format.
 type Definition struct {
 	Analyses     []Analysis `json:"analyses"`
 	WindowMillis int64      `json:"window_ms,omitempty"`
-	Values       bool       `json:"values,omitempty"`
 }
 
 // Definition returns the configuration's own.
 func (c *Config) Definition() Definition {
-	return Definition{Analyses: c.Analyses, WindowMillis: c.Window.Milliseconds(), Values: c.Output.Values}
+	return Definition{Analyses: c.Analyses, WindowMillis: c.Window.Milliseconds()}
 }
+
+// Window returns the length of the window, or 0.
+func (d Definition) Window() time.Duration { return time.Duration(d.WindowMillis) * time.Millisecond }
 
 // Equal does not mind the order of the analyses.
 func (d Definition) Equal(other Definition) bool {
@@ -41,7 +43,7 @@ func (c *Config) EngineConfig() engine.Config {
 // returns, the analyses whose algorithms this binary lacks.
 func (c *Config) EngineConfigOf(d Definition) (config engine.Config, unknown []Analysis) {
 	config = engine.Config{
-		Window:         time.Duration(d.WindowMillis) * time.Millisecond,
+		Window:         d.Window(),
 		Workers:        c.Engine.Workers,
 		LatencyTarget:  c.LatencyTarget,
 		IndexThreshold: c.Engine.IndexThreshold,

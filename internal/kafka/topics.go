@@ -64,5 +64,6 @@ const (
 type Topic struct {
 	Name string
 	// MaxBytes is the size of the largest batch of records that it takes.
-	MaxBytes int
+	MaxBytes   int
+	Partitions int
 }

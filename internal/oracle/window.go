@@ -24,6 +24,7 @@ func (g *Graph) SetWindow(length time.Duration) {
 	if !starts {
 		return
 	}
+	g.watermark = 1
 	g.reminders.before = func(a, b reminder) bool { return a.time < b.time }
 	for e, times := range g.times {
 		for i := range times {

@@ -1,46 +1,105 @@
 package pipeline
 
 import (
-	"slices"
-	"strings"
+	"errors"
+	"time"
 
 	"github.com/hopstream/hopstream/engine"
-	"github.com/hopstream/hopstream/internal/cluster"
+	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/kafka"
 	"github.com/hopstream/hopstream/internal/store"
 )
 
-// engineConfig returns the settings of a graph that is loaded from the log. The
-// logged analyses are the configured ones, or checkAnalyses refuses the take-over.
-func (s *service) engineConfig(*store.Deployment) engine.Config { return s.cfg.EngineConfig() }
+// The graph always has the analyses and the window that the log names, so that
+// every member holds the values that were committed. Only an owner changes them
+// to those of its own file, with the first version of its term.
 
-// analyses returns the configured definitions, as the log holds them.
-func (s *service) analyses() (analyses []store.Analysis) {
-	for _, a := range s.cfg.Analyses {
-		analyses = append(analyses, store.Analysis{Name: a.Name, Algorithm: a.Algorithm, Roots: a.Roots})
+// definitionOf returns the logged definition, or the configured one if there is none.
+func (s *service) definitionOf(d *store.Deployment) config.Definition {
+	if d == nil || d.Analyses == nil {
+		return s.cfg.Definition()
 	}
-	slices.SortFunc(analyses, func(a, b store.Analysis) int { return strings.Compare(a.Name, b.Name) })
-	return analyses
+	return d.Definition
 }
 
-// checkAnalyses refuses a change that would make the results written so far
-// wrong. A log that only admin commands have written to has no analyses.
-func (s *service) checkAnalyses(stored *store.Deployment) error {
-	if stored == nil || stored.Analyses == nil || slices.Equal(stored.Analyses, s.analyses()) {
+// engineConfig leaves out the analyses that this binary cannot compute. A standby
+// still has the graph, and checkAlgorithms keeps it from going further.
+func (s *service) engineConfig(d config.Definition) engine.Config {
+	settings, _ := s.cfg.EngineConfigOf(d)
+	return settings
+}
+
+// checkAlgorithms insists that the old table can be computed, to lead away from it.
+func (r *replica) checkAlgorithms() error {
+	if _, unknown := r.cfg.EngineConfigOf(r.definition); len(unknown) > 0 && r.graph.Version() > 0 {
+		return kafka.Stopf("topic %q has results of the analysis %q, whose algorithm %q this binary lacks; "+
+			"run a binary that has it, with the new configuration, until it has taken over once",
+			r.cfg.ResultsTopic(), unknown[0].Name, unknown[0].Algorithm)
+	}
+	return nil
+}
+
+// redefine changes the graph's definition, with an update, as one version.
+func (r *replica) redefine(d config.Definition, update *engine.Update) (engine.Receipt, error) {
+	receipt, err := r.graph.Reconfigure(r.engineConfig(d), *update)
+	if err != nil {
+		return receipt, kafka.Stopf("change the analyses: %w", err)
+	}
+	r.definition = d
+	r.log.Info("changed the analyses", "version", receipt.Version, "changes", len(receipt.Changes), "alerts", len(receipt.Alerts))
+	return receipt, nil
+}
+
+// redefineEmpty replaces a graph at version 0, which has no table to lead away from.
+func (r *replica) redefineEmpty(d config.Definition, at *store.Header) error {
+	if r.graph.Version() > 0 || r.definition.Equal(d) {
 		return nil
 	}
-	return kafka.Reset.Stopf("the results in topic %q are of the analyses %q, but the configuration has %q; put the analyses back, or, %s",
-		s.cfg.ResultsTopic(), describe(stored.Analyses), describe(s.analyses()), cluster.StartOver)
+	graph, err := engine.New(r.engineConfig(d))
+	if err != nil {
+		return kafka.Stopf("%w", err)
+	}
+	r.dropGraph()
+	r.adopt(graph, d, at)
+	return nil
 }
 
-func describe(analyses []store.Analysis) string {
-	var descriptions []string
-	for _, a := range analyses {
-		description := a.Name + ": " + a.Algorithm
-		if a.Roots != "" {
-			description += " from " + a.Roots
-		}
-		descriptions = append(descriptions, description)
+// followDefinition takes up a frame's definition, and with it the first of its decoded updates.
+func (r *replica) followDefinition(frame *store.Frame) error {
+	if d := frame.Deployment; d == nil || d.Analyses == nil || r.definition.Equal(d.Definition) {
+		return nil
 	}
-	return strings.Join(descriptions, ", ")
+	if r.graph.Version() == 0 {
+		return r.redefineEmpty(frame.Deployment.Definition, new(store.Header))
+	}
+	if len(r.decoded.Updates) == 0 {
+		return errors.New("the analyses change without a version")
+	}
+	_, err := r.redefine(frame.Deployment.Definition, &r.decoded.Updates[0])
+	r.decoded.Updates = r.decoded.Updates[1:]
+	return err
+}
+
+// configure makes a version of what the configuration adds to the log, if anything.
+func (a *applier) configure() (err error) {
+	update, missing := a.cfg.MissingMarks(a.graph)
+	if a.marked.Load() { // a record may have unmarked one since
+		update.Updates, missing = nil, false
+	}
+	update.Time = time.Now().UnixMilli()
+	var receipt engine.Receipt
+	switch own := a.cfg.Definition(); {
+	case !a.definition.Equal(own):
+		receipt, err = a.redefine(own, &update)
+	case missing:
+		if receipt, err = a.graph.Apply(update); err != nil {
+			err = kafka.Stopf("mark the configured sets: %w", err)
+		}
+	default:
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	return a.addVersion(&receipt, &update, store.CauseConfig, nil)
 }

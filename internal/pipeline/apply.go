@@ -3,12 +3,8 @@ package pipeline
 import (
 	"cmp"
 	"context"
-	"time"
-
-	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/hopstream/hopstream/engine"
-	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/kafka"
 	"github.com/hopstream/hopstream/internal/store"
 	"github.com/hopstream/hopstream/schemas"
@@ -35,17 +31,21 @@ type applier struct {
 
 func newApplier(t *term, applied chan<- *batch) *applier {
 	return &applier{
-		term: t, applied: applied, open: t.newBatch(), sessions: newSessions(t.graph, t.opening.Positions),
+		term: t, applied: applied, open: t.newBatch(), sessions: newSessions(t.graph, t.cfg, t.opening.Positions),
 		version: t.graph.Version(), emitted: t.opening.Emitted, restless: true,
 	}
 }
 
 func (a *applier) run(ctx, stop context.Context, decoded <-chan *run) error {
+	defer a.sessions.close()
 	err := a.begin(ctx)
 	for err == nil && stop.Err() == nil && ctx.Err() == nil {
 		err = a.keepHouse(ctx)
 		for waiting := len(decoded); waiting > 0 && err == nil; waiting-- {
 			err = a.submit(ctx, <-decoded)
+		}
+		if a.cfg.Window > 0 {
+			a.backlog.tell(a.sessions)
 		}
 		switch {
 		case err != nil:
@@ -72,19 +72,16 @@ func (a *applier) finish(ctx context.Context) error {
 	return nil
 }
 
-// begin makes the term's first batch, which records the deployment and marks
-// the configured sets.
+// begin makes the term's first batch, which records the deployment and brings
+// the outputs in line with the configuration.
 func (a *applier) begin(ctx context.Context) error {
 	a.recordDeployment()
-	if update, missing := a.cfg.MissingMarks(a.graph); missing && !a.marked.Load() {
-		update.Time = time.Now().UnixMilli()
-		receipt, err := a.graph.Apply(update)
-		if err != nil {
-			return kafka.Stopf("mark the configured sets: %w", err)
-		}
-		if err := a.addVersion(&receipt, &update, nil); err != nil {
-			return err
-		}
+	err := a.configure()
+	if err == nil && a.cfg.Output.Values && !a.hasTable {
+		err = a.addTable()
+	}
+	if err != nil {
+		return err
 	}
 	a.metrics.observeGraph(a.graph)
 	return a.handOver(ctx)
@@ -114,7 +111,10 @@ func (a *applier) submit(ctx context.Context, r *run) error {
 	}
 	s := a.sessions.of(r.Partition)
 	s.Submit(prepared)
-	s.runs, s.end = append(s.runs, r), r.End
+	s.runs, s.end = append(s.runs, r), max(s.end, r.End)
+	if n := len(r.Records); n > 0 {
+		s.submitted = r.Records[n-1].Offset + 1
+	}
 	return a.settleOthers(ctx, s)
 }
 
@@ -139,13 +139,7 @@ func (a *applier) idle(ctx, stop context.Context, decoded <-chan *run) error {
 func (a *applier) settleEpoch(ctx context.Context) error {
 	a.metrics.observeEpoch(&a.epoch, a.graph)
 	for i := range a.epoch.Receipts {
-		receipt := &a.epoch.Receipts[i]
-		s := a.sessions.behind(receipt.Session)
-		record, update := s.takeUpdate()
-		if err := a.addVersion(receipt, update, record); err != nil {
-			return err
-		}
-		if err := a.settleOthers(ctx, s); err != nil {
+		if err := a.settleVersion(ctx, &a.epoch.Receipts[i]); err != nil {
 			return err
 		}
 	}
@@ -153,27 +147,16 @@ func (a *applier) settleEpoch(ctx context.Context) error {
 	return nil
 }
 
-// addVersion takes a nil record for a version that the configuration caused.
-func (a *applier) addVersion(receipt *engine.Receipt, update *engine.Update, record *kgo.Record) error {
-	result := schemas.Result{Version: receipt.Version, Previous: a.emitted, Cause: schemas.CauseConfig, Changes: receipt.Changes}
-	cause := store.CauseConfig
-	if record != nil {
-		a.source = schemas.Source{Topic: record.Topic, Partition: record.Partition, Offset: record.Offset}
-		result.Cause, result.Source, cause = schemas.CauseRecord, &a.source, store.CauseRecord
+func (a *applier) settleVersion(ctx context.Context, receipt *engine.Receipt) error {
+	if receipt.Session == nil {
+		return a.addVersion(receipt, &engine.Update{Op: engine.Expire, Time: receipt.Watermark}, store.CauseExpiry, nil)
 	}
-	a.open.updates.Add(cause, update, receipt.Watermark)
-	a.open.tally.count(receipt)
-	a.open.used, a.version = true, receipt.Version
-	if len(receipt.Changes) == 0 && a.cfg.Output.Emit == config.EmitChanges {
-		return nil
+	s := a.sessions.behind(receipt.Session)
+	record, update := s.takeUpdate()
+	if err := a.addVersion(receipt, update, store.CauseRecord, record); err != nil {
+		return err
 	}
-	omitted, err := a.open.records.AddResult(&result, record)
-	if err != nil {
-		return kafka.Stopf("%w", err)
-	}
-	a.open.tally.countOmission(omitted)
-	a.emitted = receipt.Version
-	return nil
+	return a.settleOthers(ctx, s)
 }
 
 // settleOthers settles a session's records up to its next update: rejected
@@ -197,9 +180,7 @@ func (a *applier) settleOthers(ctx context.Context, s *session) error {
 		case record.Attrs.IsControl():
 			s.take()
 		case r.isRejected(record):
-			why := s.takeRejection()
-			a.open.tally.reasons[why.Reason]++
-			a.open.tally.countOmission(a.open.records.AddDeadLetter(record, why))
+			a.addDeadLetter(s, record, s.takeRejection())
 		default:
 			return nil
 		}

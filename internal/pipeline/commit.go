@@ -29,7 +29,7 @@ func (t *term) newBatch() *batch {
 	if b, ok := t.spareBatches.Get().(*batch); ok {
 		return b
 	}
-	return &batch{records: producer.NewBatch(t.cluster.Output, t.encoder), tally: newTally()}
+	return &batch{records: producer.NewBatch(t.cluster.Output, t.encoders), tally: newTally()}
 }
 
 // recycle keeps no batch that one huge version has blown up.

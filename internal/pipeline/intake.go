@@ -72,6 +72,9 @@ func (r *run) isDecoded() bool { return r.decoded.records == len(r.Records) }
 func (t *term) poll(ctx context.Context, polled chan<- *run) error {
 	for {
 		fetches, err := t.reader.Poll(ctx)
+		if err == nil && t.cfg.Window > 0 {
+			t.survey(ctx, fetches)
+		}
 		for i := 0; i < len(fetches) && err == nil; i++ {
 			err = t.admit(ctx, fetches[i], polled)
 		}

@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/hopstream/hopstream/consumer"
-	"github.com/hopstream/hopstream/schemas"
 )
 
 // awaitElection joins the group if need be, and returns once this member is the owner.
@@ -21,7 +20,7 @@ func (s *service) awaitElection(ctx context.Context) (*consumer.Tenure, error) {
 // join needs the registry, as a member that could not write results must not be
 // elected. Restoring the graph goes on meanwhile.
 func (s *service) join(ctx context.Context) (err error) {
-	if s.encoder, err = schemas.NewResultEncoder(ctx, s.cfg.Output.Format, s.registry, s.cfg.ResultsTopic()); err != nil {
+	if s.encoders, err = s.newEncoders(ctx); err != nil {
 		return err
 	}
 	group, err := consumer.Join(consumer.Config{

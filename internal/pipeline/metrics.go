@@ -18,7 +18,9 @@ type metrics struct {
 	registry *prometheus.Registry
 
 	safeUpdates, unsafeUpdates, noops, omissions prometheus.Counter
-	deadLetters, retries                         *prometheus.CounterVec
+	late                                         prometheus.Counter
+	watermark                                    prometheus.Gauge
+	alerts, deadLetters, retries                 *prometheus.CounterVec
 	lag, vertices, edges                         prometheus.Gauge
 	intakeBytes, outputBytes                     prometheus.Gauge
 	epochUpdates, syncSeconds, commitSeconds     prometheus.Histogram
@@ -46,6 +48,9 @@ func newMetrics(registry *prometheus.Registry, s *service) *metrics {
 		safeUpdates:   updates.WithLabelValues("safe"),
 		unsafeUpdates: updates.WithLabelValues("unsafe"),
 		noops:         f.counters("noop_updates_total", "Committed versions that left the graph as it was.").WithLabelValues(),
+		late:          f.counters("late_updates_total", "Committed versions with an edge that was outside the window already.").WithLabelValues(),
+		alerts:        f.counters("alerts_total", "Committed alerts.", "state"),
+		watermark:     f.gauge("watermark_timestamp_seconds", "The window's watermark at the owner's last committed version."),
 		omissions:     f.counters("omissions_total", "Results and dead letters that had no room for all of their input record.").WithLabelValues(),
 		deadLetters:   f.counters("dead_letters_total", "Committed dead letters.", "reason"),
 		retries:       f.counters("retries_total", "Failures after which an operation was tried again.", "operation"),
@@ -87,6 +92,12 @@ func (m *metrics) observeCommitted(b *batch) {
 	m.safeUpdates.Add(float64(b.updates.Len() - b.tally.unsafe))
 	m.unsafeUpdates.Add(float64(b.tally.unsafe))
 	m.noops.Add(float64(b.tally.noops))
+	m.late.Add(float64(b.tally.late))
+	m.alerts.WithLabelValues("raised").Add(float64(b.tally.raised))
+	m.alerts.WithLabelValues("cleared").Add(float64(b.tally.alerts - b.tally.raised))
+	if b.updates.Len() > 0 {
+		m.watermark.Set(float64(b.tally.watermark) / 1000)
+	}
 	m.omissions.Add(float64(b.tally.omissions))
 	for reason, n := range b.tally.reasons {
 		m.deadLetters.WithLabelValues(reason).Add(float64(n))
@@ -111,7 +122,7 @@ func (m *metrics) observeCopies(usable []store.Copy) {
 
 // endTerm clears what only an owner has.
 func (m *metrics) endTerm() {
-	for _, gauge := range []prometheus.Gauge{m.lag, m.copiedVersion, m.intakeBytes, m.outputBytes} {
+	for _, gauge := range []prometheus.Gauge{m.lag, m.watermark, m.copiedVersion, m.intakeBytes, m.outputBytes} {
 		gauge.Set(0)
 	}
 }
@@ -120,9 +131,11 @@ func observeSince(h prometheus.Histogram, began time.Time) { h.Observe(time.Sinc
 
 // A tally is a batch's share of the metrics.
 type tally struct {
-	unsafe, noops, omissions int
-	reasons                  map[string]int // of dead letters
-	lag                      int64
+	unsafe, noops, late, omissions int
+	alerts, raised                 int
+	watermark                      int64
+	reasons                        map[string]int // of dead letters
+	lag                            int64
 }
 
 func newTally() tally { return tally{reasons: map[string]int{}} }
@@ -130,6 +143,11 @@ func newTally() tally { return tally{reasons: map[string]int{}} }
 func (t *tally) count(receipt *engine.Receipt) {
 	t.unsafe += oneIf(receipt.Unsafe)
 	t.noops += oneIf(receipt.Noop)
+	t.late += oneIf(receipt.Late)
+	t.alerts, t.watermark = t.alerts+len(receipt.Alerts), receipt.Watermark
+	for i := range receipt.Alerts {
+		t.raised += oneIf(receipt.Alerts[i].Raised)
+	}
 }
 
 func (t *tally) countOmission(omitted bool) { t.omissions += oneIf(omitted) }

@@ -7,6 +7,7 @@ import (
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/changelog"
 	"github.com/hopstream/hopstream/internal/cluster"
+	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/kafka"
 	"github.com/hopstream/hopstream/internal/store"
 )
@@ -20,9 +21,10 @@ type replica struct {
 	wal     *store.WAL // nil until the data directory is opened
 
 	// The graph is as after one of the WAL's frames, or nil.
-	graph     *engine.Graph
-	replay    *engine.Session
-	snapshots *snapshotter
+	graph      *engine.Graph
+	definition config.Definition // the graph's
+	replay     *engine.Session
+	snapshots  *snapshotter
 
 	follower   *changelog.Reader // nil while this member is not reading the changelog
 	last       store.Anchor      // the last frame that it has read
@@ -155,6 +157,9 @@ func (r *replica) accept(entry changelog.Entry) error {
 func (r *replica) apply(frame *store.Frame) error {
 	err := frame.Decode(&r.decoded)
 	var batch *engine.Batch
+	if err == nil {
+		err = r.followDefinition(frame)
+	}
 	if err == nil {
 		batch, err = r.graph.Prepare(r.decoded.Updates)
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/hopstream/hopstream/internal/archive"
 	"github.com/hopstream/hopstream/internal/changelog"
 	"github.com/hopstream/hopstream/internal/cluster"
+	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/kafka"
 	"github.com/hopstream/hopstream/internal/store"
 )
@@ -64,16 +65,17 @@ func (r *replica) download(ctx context.Context, c store.Copy) error {
 // load builds the committed graph in bulk, and computes the analyses once.
 func (r *replica) load(ctx context.Context) error {
 	began, snapshot, committed := time.Now(), r.wal.Snapshots().Newest(), r.wal.Committed()
-	loader, err := engine.NewLoader(r.engineConfig(committed.Deployment))
+	definition := r.definitionOf(committed.Deployment)
+	loader, err := engine.NewLoader(r.engineConfig(definition))
 	if err != nil {
 		return kafka.Stopf("%w", err)
 	}
 	defer loader.Close()
 	progress := r.newProgress("load", snapshot.Size+committed.Logged-snapshot.Logged)
-	if err := r.wal.Load(ctx, loader, committed, progress.advance); err != nil {
+	if err := r.wal.Load(ctx, loader, committed, r.engineConfig, progress.advance); err != nil {
 		return r.explainLoad(ctx, err)
 	}
-	r.adopt(loader.Finish(), &committed)
+	r.adopt(loader.Finish(), definition, &committed.Header)
 	progress.reach(progress.total)
 	r.log.Info("loaded the graph", "version", committed.Version, "snapshot", snapshot.Version, "took", time.Since(began).Round(time.Millisecond))
 	return nil
@@ -91,8 +93,9 @@ func (r *replica) explainLoad(ctx context.Context, err error) error {
 		r.cfg.DataDir, err, r.cfg.ChangelogTopic())
 }
 
-func (r *replica) adopt(graph *engine.Graph, state *store.State) {
+func (r *replica) adopt(graph *engine.Graph, definition config.Definition, at *store.Header) {
+	r.definition = definition
 	r.graph, r.replay, r.snapshots = graph, graph.NewSession(), newSnapshotter(r.service, graph, r.wal.Snapshots())
-	r.view.show(graph, &state.Header)
+	r.view.show(graph, at)
 	r.metrics.observeGraph(graph)
 }

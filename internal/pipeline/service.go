@@ -36,7 +36,7 @@ type service struct {
 
 	registry *schemas.Registry // nil if none is configured
 	decoders map[string]*schemas.Decoder
-	encoder  *schemas.ResultEncoder
+	encoders producer.Encoders
 	pool     pond.Pool
 
 	group   atomic.Pointer[consumer.Group]

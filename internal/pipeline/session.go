@@ -5,6 +5,8 @@ import (
 
 	"github.com/hopstream/hopstream/consumer"
 	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/config"
+	"github.com/hopstream/hopstream/internal/mapping"
 	"github.com/hopstream/hopstream/internal/store"
 	"github.com/hopstream/hopstream/schemas"
 )
@@ -13,9 +15,11 @@ import (
 // outcomes strictly in order, so one offset says which have had theirs.
 type session struct {
 	*engine.Session
-	runs     []*run // submitted, and not wholly settled
-	position store.Position
-	end      int64 // of the partition, when it was last fetched
+	runs       []*run // submitted, and not wholly settled
+	position   store.Position
+	submitted  int64           // the offset after the last record that the engine was given
+	end        int64           // of the partition, as far as is known
+	rejections *mapping.Streak // of the whole topic
 }
 
 // take settles the next record.
@@ -31,6 +35,7 @@ func (s *session) take() *kgo.Record {
 func (s *session) takeUpdate() (*kgo.Record, *engine.Update) {
 	r := s.runs[0]
 	r.settled.updates++
+	s.rejections.Accepted()
 	return s.take(), &r.updates[r.settled.updates-1]
 }
 
@@ -61,14 +66,17 @@ func (r *run) isRejected(next *kgo.Record) bool {
 // sessions are all the sessions of one term. Their ids are consecutive.
 type sessions struct {
 	graph       *engine.Graph
+	cfg         *config.Config
+	rejections  map[string]*mapping.Streak // by topic
 	byID        []*session
 	byPartition map[consumer.Partition]*session
 }
 
-func newSessions(graph *engine.Graph, positions []store.Position) *sessions {
-	all := &sessions{graph: graph, byPartition: map[consumer.Partition]*session{}}
+func newSessions(graph *engine.Graph, cfg *config.Config, positions []store.Position) *sessions {
+	all := &sessions{graph: graph, cfg: cfg, rejections: map[string]*mapping.Streak{}, byPartition: map[consumer.Partition]*session{}}
 	for _, position := range positions {
-		all.of(consumer.Partition{Topic: position.Topic, Number: position.Partition}).position = position
+		s := all.of(consumer.Partition{Topic: position.Topic, Number: position.Partition})
+		s.position, s.submitted = position, position.Offset
 	}
 	return all
 }
@@ -77,10 +85,30 @@ func newSessions(graph *engine.Graph, positions []store.Position) *sessions {
 func (all *sessions) of(p consumer.Partition) *session {
 	s := all.byPartition[p]
 	if s == nil {
-		s = &session{Session: all.graph.NewSession(), position: store.Position{Topic: p.Topic, Partition: p.Number, LeaderEpoch: -1}}
+		s = all.open(p)
 		all.byID, all.byPartition[p] = append(all.byID, s), s
 	}
 	return s
+}
+
+func (all *sessions) open(p consumer.Partition) *session {
+	if all.rejections[p.Topic] == nil {
+		all.rejections[p.Topic] = new(mapping.Streak)
+	}
+	s := &session{position: store.Position{Topic: p.Topic, Partition: p.Number, LeaderEpoch: -1}, rejections: all.rejections[p.Topic]}
+	if input, current := all.cfg.Input(p.Topic); current && input.HasEdges() {
+		s.Session = all.graph.NewEdgeSession()
+	} else {
+		s.Session = all.graph.NewSession()
+	}
+	return s
+}
+
+// close leaves the watermark to the log again.
+func (all *sessions) close() {
+	for _, s := range all.byID {
+		s.Close()
+	}
 }
 
 func (all *sessions) behind(s *engine.Session) *session { return all.byID[s.ID()-all.byID[0].ID()] }

@@ -91,7 +91,6 @@ func TestMissingDataStopsWithCauseAndRemedy(t *testing.T) {
 			s.Deployment = servicetest.NewEmbedded(s.t, 1, kfake.ClusterID("elsewhere"))
 		}, []string{`"elsewhere"`, "kafka.brokers"}},
 		{"another deployment's disk", func(s *scene) { s.Settings["name"] = "other" }, []string{`not named "other"`, "admin reset --local --config"}},
-		{"analyses changed", func(s *scene) { s.Settings["analyses"] = hopsOnly }, []string{"rings: wcc", "put the analyses back"}},
 	} {
 		t.Run(tc.name, func(t *testing.T) {
 			t.Parallel()

@@ -25,6 +25,9 @@ func (t *term) takeOver(ctx, stop context.Context, tenure *consumer.Tenure) (err
 	if t.writer, err = producer.Open(ctx, t.cluster.WriterConfig(t.dial, t.noteCommitFailure), tenure); err != nil {
 		return err
 	}
+	if t.admin, err = t.dial("offsets"); err != nil {
+		return err
+	}
 	if err = t.findCommittedState(ctx); err != nil {
 		return err
 	}
@@ -38,13 +41,8 @@ func (t *term) takeOver(ctx, stop context.Context, tenure *consumer.Tenure) (err
 // findCommittedState leaves the replica with exactly the committed frames, checks
 // that they fit the cluster and the configuration, and sets t.opening.
 func (t *term) findCommittedState(ctx context.Context) error {
-	client, err := t.dial("admin")
-	if err != nil {
-		return err
-	}
-	defer client.Close()
 	// Read first, these cannot be ahead of the changelog even if we have been replaced.
-	groupOffsets, err := t.cluster.GroupOffsets(ctx, client)
+	groupOffsets, err := t.cluster.GroupOffsets(ctx, t.admin)
 	if err != nil {
 		return err
 	}
@@ -55,13 +53,17 @@ func (t *term) findCommittedState(ctx context.Context) error {
 	t.committed.Store(new(producer.Anchor(t.last)))
 
 	state := t.wal.State()
-	if err := cmp.Or(t.cluster.CheckState(ctx, t.dial, &state, groupOffsets), t.checkAnalyses(state.Deployment)); err != nil {
+	if err := cmp.Or(t.cluster.CheckState(ctx, t.dial, &state, groupOffsets), t.checkAlgorithms()); err != nil {
 		return err
 	}
-	spans, err := kafka.Spans(ctx, client, t.cfg.InputTopics()...)
+	if err := t.redefineEmpty(t.cfg.Definition(), &state.Header); err != nil {
+		return err
+	}
+	spans, err := kafka.Spans(ctx, t.admin, t.cfg.InputTopics()...)
 	t.opening = store.Header{Term: state.Term + 1, Emitted: state.Emitted, Positions: t.cluster.Positions(state.Positions, spans)}
 	deployment := t.cluster.Identified(state.Deployment)
-	deployment.Analyses = t.analyses()
+	t.backlog, t.hasTable = newBacklog(spans), t.cfg.Output.Values && deployment.ValuesTopicID == t.cluster.ValuesTopicID
+	deployment.Definition, deployment.ValuesTopicID = t.cfg.Definition(), t.cluster.ValuesTopicID
 	t.deployment.Store(deployment)
 	return err
 }

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/twmb/franz-go/pkg/kgo"
 	"golang.org/x/sync/errgroup"
 	"golang.org/x/sync/semaphore"
 
@@ -20,8 +21,12 @@ const queueLength = 1024
 // A term is one stretch of work as the owner, from a fence to a stop or a failure.
 type term struct {
 	*replica
-	reader *consumer.Reader
-	writer *producer.Writer
+	reader  *consumer.Reader
+	writer  *producer.Writer
+	admin   *kgo.Client
+	backlog *backlog
+	// hasTable is whether the values topic is on, and holds every value so far.
+	hasTable bool
 
 	opening   store.Header // what takeOver knows of the term's first frame
 	committed atomic.Pointer[producer.Anchor]
@@ -57,7 +62,7 @@ func (t *term) run(ctx, stop context.Context) error {
 	)
 	stages.Go(func() error { return t.poll(intake, polled) })                         // read, and start decoding on the pool
 	stages.Go(func() error { return t.collect(intake, polled, decoded) })             // put back in offset order
-	stages.Go(func() error { return newApplier(t, applied).run(ctx, stop, decoded) }) // versions, results and dead letters
+	stages.Go(func() error { return newApplier(t, applied).run(ctx, stop, decoded) }) // versions: results, alerts, dead letters
 	stages.Go(func() error { return t.persist(ctx, applied, synced) })                // a frame in the WAL, fsynced
 	stages.Go(func() error { return t.commit(ctx, synced) })                          // one transaction: the commit point
 	stages.Go(func() error { return t.archive(intake) })                              // on the side: snapshots to Kafka
@@ -71,6 +76,9 @@ func (t *term) close() {
 	t.clearCommitFailure()
 	if t.reader != nil {
 		t.reader.Close()
+	}
+	if t.admin != nil {
+		t.admin.Close()
 	}
 	if t.writer != nil {
 		t.writer.Close()

@@ -15,6 +15,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/store"
 )
 
@@ -27,9 +28,13 @@ var (
 		Deployment: &store.Deployment{
 			ClusterID: "cluster",
 			TopicIDs:  map[string]string{"payments": "a", "fraud.changelog": "b"},
-			Analyses:  []store.Analysis{{Name: "hops", Algorithm: "bfs", Roots: "watchlist"}, {Name: "rings", Algorithm: "wcc"}},
-			Snapshots: []store.Copy{{Seq: 200, Version: 700, Logged: 9000, Size: 500, Resume: 400, TopicID: "c", Upload: "0a", Start: 3, End: 5}},
-			Reset:     true,
+			Definition: config.Definition{WindowMillis: 60_000, Analyses: []config.Analysis{
+				{Name: "hops", Algorithm: "bfs", Roots: "watchlist", Direction: "in", Limit: new(4.0), StopAt: "exchanges", Alert: new(0.0)},
+				{Name: "rings", Algorithm: "wcc"},
+			}},
+			ValuesTopicID: "dmFsdWVz",
+			Snapshots:     []store.Copy{{Seq: 200, Version: 700, Logged: 9000, Size: 500, Resume: 400, TopicID: "c", Upload: "0a", Start: 3, End: 5}},
+			Reset:         true,
 		},
 		Positions: []store.Position{
 			{Topic: "payments", Offset: 17, LeaderEpoch: 2},

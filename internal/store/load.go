@@ -7,13 +7,24 @@ import (
 	"io"
 
 	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/failpoint"
 )
 
 // Load gives a new loader the newest snapshot, and the frames after it up to a
-// state. It tells progress of the bytes as it reads them.
-func (w *WAL) Load(ctx context.Context, loader *engine.Loader, through State, progress func(bytes int)) error {
+// state. It asks settings what each logged definition means to the engine, and
+// tells progress of the bytes as it reads them.
+func (w *WAL) Load(ctx context.Context, loader *engine.Loader, through State, settings func(config.Definition) engine.Config, progress func(bytes int)) error {
+	define := func(d *Deployment) error {
+		if d == nil || d.Analyses == nil {
+			return nil
+		}
+		return loader.Reconfigure(settings(d.Definition))
+	}
 	snapshot := w.snapshots.Newest()
+	if err := define(snapshot.Deployment); err != nil {
+		return err
+	}
 	if snapshot.Seq > 0 {
 		err := w.snapshots.Restore(snapshot.Seq, func(graph io.Reader) error { return loader.Restore(Counted(ctx, graph, progress)) })
 		if err != nil {
@@ -25,7 +36,7 @@ func (w *WAL) Load(ctx context.Context, loader *engine.Loader, through State, pr
 	}
 	var decoded Decoded
 	return w.Replay(snapshot.State, through, func(f *Frame) error {
-		if err := cmp.Or(ctx.Err(), f.Decode(&decoded)); err != nil {
+		if err := cmp.Or(ctx.Err(), f.Decode(&decoded), define(f.Deployment)); err != nil {
 			return err
 		}
 		progress(len(f.Bytes))

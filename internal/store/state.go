@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 
 	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/config"
 )
 
 // A Hash identifies a frame, and through it all frames before it.
@@ -45,7 +46,12 @@ type Deployment struct {
 	ClusterID string `json:"cluster_id"`
 	// TopicIDs holds Kafka's id of each topic, by name.
 	TopicIDs map[string]string `json:"topic_ids"`
-	Analyses []Analysis        `json:"analyses"`
+	// Definition is that under which results are written. It has no analyses in a
+	// log that only admin commands have written to. Above version 0 it changes with
+	// the first update of the frame that holds it.
+	config.Definition
+	// ValuesTopicID is the id of the values topic that holds the table, if one does.
+	ValuesTopicID string `json:"values_topic_id,omitempty"`
 	// Snapshots are those that are whole in Kafka, the newest first.
 	Snapshots []Copy `json:"snapshots,omitempty"`
 	// Reset says that an operator began this log on purpose, which voids any earlier one.
@@ -66,13 +72,6 @@ type Copy struct {
 	Upload  string `json:"upload"`
 	Start   int64  `json:"start"`
 	End     int64  `json:"end"`
-}
-
-// An Analysis is the definition under which results were written.
-type Analysis struct {
-	Name      string `json:"name"`
-	Algorithm string `json:"algorithm"`
-	Roots     string `json:"roots,omitempty"`
 }
 
 // A State is where a log stands: its last frame's header and hash, with the

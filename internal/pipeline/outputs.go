@@ -1,0 +1,96 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/twmb/franz-go/pkg/kgo"
+
+	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/config"
+	"github.com/hopstream/hopstream/internal/kafka"
+	"github.com/hopstream/hopstream/internal/store"
+	"github.com/hopstream/hopstream/producer"
+	"github.com/hopstream/hopstream/schemas"
+)
+
+var resultCauses = [...]schemas.Cause{
+	store.CauseRecord: schemas.CauseRecord, store.CauseExpiry: schemas.CauseExpiry, store.CauseConfig: schemas.CauseConfig,
+}
+
+// newEncoders registers the schemas, if the format is Avro.
+func (s *service) newEncoders(ctx context.Context) (e producer.Encoders, err error) {
+	format := s.cfg.Output.Format
+	if e.Results, err = schemas.NewResultEncoder(ctx, format, s.registry, s.cfg.ResultsTopic()); err != nil {
+		return e, err
+	}
+	if e.Alerts, err = schemas.NewAlertEncoder(ctx, format, s.registry, s.cfg.AlertsTopic()); err == nil && s.cfg.Output.Values {
+		e.Values, err = schemas.NewValueEncoder(ctx, format, s.registry, s.cfg.ValuesTopic())
+	}
+	return e, err
+}
+
+// addVersion puts a version in the open batch: its update, result, alerts and
+// values. The record is nil unless it is the cause.
+func (a *applier) addVersion(receipt *engine.Receipt, update *engine.Update, cause store.Cause, record *kgo.Record) error {
+	a.open.updates.Add(cause, update, receipt.Watermark)
+	a.open.tally.count(receipt)
+	a.open.used, a.version = true, receipt.Version
+	var source *schemas.Source
+	if record != nil {
+		a.source = schemas.Source{Topic: record.Topic, Partition: record.Partition, Offset: record.Offset}
+		source = &a.source
+	}
+	err := a.addResult(receipt, resultCauses[cause], source, record)
+	for i := 0; i < len(receipt.Alerts) && err == nil; i++ {
+		err = a.open.records.AddAlert(&schemas.Alert{Version: receipt.Version, Source: source, Alert: receipt.Alerts[i]})
+	}
+	for i := 0; a.hasTable && i < len(receipt.Changes) && err == nil; i++ {
+		c := &receipt.Changes[i]
+		err = a.open.records.AddValue(&schemas.Value{Version: receipt.Version, Analysis: c.Analysis, Vertex: c.Vertex, Value: c.New})
+	}
+	if err != nil {
+		return kafka.Stopf("%w", err)
+	}
+	return nil
+}
+
+func (a *applier) addResult(receipt *engine.Receipt, cause schemas.Cause, source *schemas.Source, record *kgo.Record) error {
+	if len(receipt.Changes) == 0 && a.cfg.Output.Emit == config.EmitChanges {
+		return nil
+	}
+	omitted, err := a.open.records.AddResult(&schemas.Result{
+		Version: receipt.Version, Previous: a.emitted, Cause: cause, Source: source,
+		Changes: receipt.Changes, Watermark: receipt.Watermark,
+	}, record)
+	a.open.tally.countOmission(omitted)
+	a.emitted = receipt.Version
+	return err
+}
+
+// addTable fills a values topic that is new to the deployment.
+func (a *applier) addTable() error {
+	reader := a.graph.NewReader()
+	defer reader.Close()
+	for _, analysis := range a.cfg.Analyses {
+		var refusal error
+		err := reader.Values(a.version, analysis.Name, func(vertex string, value engine.Value) {
+			refusal = cmp.Or(refusal, a.open.records.AddValue(&schemas.Value{Version: a.version, Analysis: analysis.Name, Vertex: vertex, Value: value}))
+		})
+		if err = cmp.Or(err, refusal); err != nil {
+			return kafka.Stopf("%w", err)
+		}
+	}
+	a.hasTable = true
+	return nil
+}
+
+// addDeadLetter speaks up when an input has had nothing else for long.
+func (a *applier) addDeadLetter(s *session, record *kgo.Record, why *schemas.Rejection) {
+	a.open.tally.reasons[why.Reason]++
+	a.open.tally.countOmission(a.open.records.AddDeadLetter(record, why))
+	if s.rejections.Rejected() {
+		a.log.Error("every recent record of an input has been rejected; correct its mapping with 'hopstream check', and then run 'hopstream resend'",
+			"topic", record.Topic, "records", s.rejections.Length(), "reason", why.Reason, "detail", why.Message)
+	}
+}
