@@ -56,6 +56,8 @@ start with hopstream-bench-, and deletes them. The WAL goes to TMPDIR.`,
 	flags.IntVar(&b.Backlog, "backlog", 2_000_000, "how many records the throughput is measured on")
 	flags.IntVar(&b.Rate, "rate", 50_000, "records a second while the latency is measured")
 	flags.DurationVar(&b.Duration, "duration", 10*time.Second, "how long the latency is measured")
+	flags.BoolVar(&b.Screening, "screening", false, "also measure with case folding, a scale, times, a window and alerts")
+	flags.IntVar(&b.Queries, "queries", 0, "also measure under this many HTTP queries a second")
 	flags.BoolVar(&b.json, "json", false, "print a JSON array")
 	return command
 }
@@ -64,6 +66,7 @@ func (b *pipelineBench) run(a *app, command *cobra.Command) (err error) {
 	err = checkRanges(
 		flagRange{"edges", b.Edges, 1, 100_000_000},
 		flagRange{"backlog", b.Backlog, 1, 100_000_000},
+		flagRange{"queries", b.Queries, 0, 100_000},
 		flagRange{"rate", b.Rate, 1, 1_000_000},
 	)
 	if err != nil {
@@ -88,10 +91,14 @@ func (b *pipelineBench) run(a *app, command *cobra.Command) (err error) {
 
 func printMeasurements(w io.Writer, measured []pipeline.Measurement) error {
 	columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
-	fmt.Fprintln(columns, "format\tsubject\trecords/s\tof copy\tp50 ms\tp99 ms\t")
+	fmt.Fprintln(columns, "format\tsubject\trecords/s\tof copy\tof plain\tp50 ms\tp99 ms\t")
 	for _, m := range measured {
-		fmt.Fprintf(columns, "%s\t%s\t%.0f\t%.0f%%\t%.1f\t%.1f\t\n",
-			m.Format, m.Subject, m.RecordsPerSecond, 100*m.ShareOfCopy, m.P50Millis, m.P99Millis)
+		var ofPlain string
+		if m.ShareOfPlain > 0 {
+			ofPlain = fmt.Sprintf("%.0f%%", 100*m.ShareOfPlain)
+		}
+		fmt.Fprintf(columns, "%s\t%s\t%.0f\t%.0f%%\t%s\t%.1f\t%.1f\t\n",
+			m.Format, m.Subject, m.RecordsPerSecond, 100*m.ShareOfCopy, ofPlain, m.P50Millis, m.P99Millis)
 	}
 	return columns.Flush()
 }

@@ -37,7 +37,7 @@ func newDemoCommand(a *app) *cobra.Command {
 		Short: "Run the service on an embedded broker, and show what it finds",
 		Long: `Demo starts a Kafka broker and a schema registry inside this process, and runs
 the real service on them. It sends the files or, with none, generated payments.
-Then it prints which accounts came close to the watch list, and exits.
+Then it prints some of the alerts, each with its path, and exits.
 
 The configuration's brokers, registry and data_dir are not used. Without a
 configuration, files hold native updates, and the set to mark is "watchlist".
@@ -71,6 +71,7 @@ func (c *demoCall) run(args []string) error {
 	} else if c.files, err = files.Resolve(cfg, args); err != nil {
 		return err
 	}
+	demo.AlertOnCloseAccounts(cfg)
 	if !c.serve {
 		cfg.HTTP.Listen = ""
 	}

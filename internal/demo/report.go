@@ -12,14 +12,12 @@ import (
 	"github.com/hopstream/hopstream/schemas"
 )
 
-// closeHops is how near to a root an account must come to be shown.
-const closeHops = 2
-
 // A Report is what a demo committed, and how fast.
 type Report struct {
 	// DeadLetters counts the records that the service rejected.
 	DeadLetters int64
 
+	alerts  alerts
 	tables  []*table
 	version engine.Version
 	changes int
@@ -35,14 +33,6 @@ type Report struct {
 type table struct {
 	config.Analysis
 	values map[string]engine.Value
-	// contacts has each vertex's closest approach to the roots, for bfs.
-	contacts map[string]contact
-}
-
-type contact struct {
-	vertex, via string
-	hops        int
-	version     engine.Version
 }
 
 // Report reads everything that was committed.
@@ -54,16 +44,22 @@ func (d *Demo) Report(ctx context.Context) (*Report, error) {
 	r.sent, r.p50, r.p99 = d.sender.Acknowledged(), d.stopwatch.quantile(0.5), d.stopwatch.quantile(0.99)
 	byName := map[string]*table{}
 	for _, a := range d.Config.Analyses {
-		byName[a.Name] = &table{Analysis: a, values: map[string]engine.Value{}, contacts: map[string]contact{}}
+		byName[a.Name] = &table{Analysis: a, values: map[string]engine.Value{}}
 		r.tables = append(r.tables, byName[a.Name])
 	}
 	err := tail.Results(ctx, d.Config, tail.Options{}, func(result *schemas.Result, _ *kgo.Record) error {
 		r.version, r.changes = result.Version, r.changes+len(result.Changes)
 		for _, change := range result.Changes {
-			byName[change.Analysis].fold(change, result.Version)
+			byName[change.Analysis].fold(change)
 		}
 		return nil
 	})
+	if r.alerts.analyses = d.Config.Analyses; err == nil {
+		err = tail.Alerts(ctx, d.Config, tail.Options{}, func(alert *schemas.Alert, _ *kgo.Record) error {
+			r.alerts.add(alert)
+			return nil
+		})
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -73,14 +69,8 @@ func (d *Demo) Report(ctx context.Context) (*Report, error) {
 	})
 }
 
-func (t *table) fold(change engine.Change, version engine.Version) {
+func (t *table) fold(change engine.Change) {
 	if t.values[change.Vertex] = change.New; !change.New.Valid {
 		delete(t.values, change.Vertex)
-		return
-	}
-	if hops := int(change.New.Number); t.Algorithm == "bfs" && hops > 0 && hops <= closeHops {
-		if known, ok := t.contacts[change.Vertex]; !ok || hops < known.hops {
-			t.contacts[change.Vertex] = contact{change.Vertex, change.Via, hops, version}
-		}
 	}
 }

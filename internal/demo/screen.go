@@ -2,11 +2,8 @@ package demo
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"io"
-	"maps"
-	"slices"
 	"strconv"
 	"text/tabwriter"
 	"time"
@@ -14,18 +11,12 @@ import (
 	"github.com/hopstream/hopstream/internal/printable"
 )
 
-const (
-	maxContacts       = 9
-	maxBehindAContact = 2
-	maxShownIDBytes   = 48
-)
+const maxShownIDBytes = 48
 
 // Print writes the report as one screen.
 func (r *Report) Print(w io.Writer) error {
 	var screen bytes.Buffer
-	if i := slices.IndexFunc(r.tables, func(t *table) bool { return t.Algorithm == "bfs" }); i >= 0 {
-		r.tables[i].printContacts(&screen)
-	}
+	r.alerts.print(&screen)
 	columns := tabwriter.NewWriter(&screen, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(columns, "Totals")
 	fmt.Fprintf(columns, "  records\t%s sent over %d partitions, %s rejected by line, %s dead letters\n",
@@ -50,45 +41,6 @@ func (r *Report) latency() string {
 		load = "at " + grouped(r.liveRate) + " records/s"
 	}
 	return fmt.Sprintf("p50 %s, p99 %s from send to committed read, %s", millis(r.p50), millis(r.p99), load)
-}
-
-func (t *table) printContacts(w io.Writer) {
-	if len(t.contacts) == 0 {
-		fmt.Fprintf(w, "No account came within %d hops of %s.\n\n", closeHops, shown(t.Roots))
-		return
-	}
-	fmt.Fprintf(w, "Accounts that came within %d hops of %s: %s\n", closeHops, shown(t.Roots), grouped(len(t.contacts)))
-	columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(columns, "  ACCOUNT\tHOPS\tTHROUGH\tAT VERSION")
-	sample := t.sampleContacts()
-	for _, c := range sample {
-		fmt.Fprintf(columns, "  %s\t%d\t%s\t%s\n", shown(c.vertex), c.hops, shown(c.via), grouped(int64(c.version)))
-	}
-	_ = columns.Flush() // into memory
-	if more := len(t.contacts) - len(sample); more > 0 {
-		fmt.Fprintf(w, "  and %s more\n", grouped(more))
-	}
-	fmt.Fprintln(w)
-}
-
-// sampleContacts returns the first direct contacts, each followed by a few of
-// the accounts that came close through it.
-func (t *table) sampleContacts() (sample []contact) {
-	all := slices.SortedFunc(maps.Values(t.contacts), func(a, b contact) int {
-		return cmp.Or(cmp.Compare(a.version, b.version), cmp.Compare(a.vertex, b.vertex))
-	})
-	behind := map[string][]contact{}
-	for _, c := range all {
-		if c.hops > 1 && len(behind[c.via]) < maxBehindAContact {
-			behind[c.via] = append(behind[c.via], c)
-		}
-	}
-	for _, c := range all {
-		if c.hops == 1 && len(sample) < maxContacts {
-			sample = append(append(sample, c), behind[c.vertex]...)
-		}
-	}
-	return sample[:min(len(sample), maxContacts)]
 }
 
 func (t *table) summary() string {

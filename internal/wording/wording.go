@@ -16,24 +16,34 @@ import (
 
 // Alert returns one printable line, such as
 //
-//	raised  hops  b is 2 hops away: a -(12.5)-> x -(3)-> b  [version 42, payments/3@1017]
+//	raised   hops  b is 2 hops away: a -(12.5)-> x -(3)-> b  [version 42, payments/3@1017]
 func Alert(alert *schemas.Alert, analyses []config.Analysis) string {
+	origin := fmt.Sprint("version ", alert.Version)
+	if s := alert.Source; s != nil {
+		origin += fmt.Sprintf(", %s/%d@%d", id(s.Topic), s.Partition, s.Offset)
+	}
+	return fmt.Sprintf("%-7s  %s  %s  [%s]", State(&alert.Alert), id(alert.Analysis), Sentence(&alert.Alert, analyses), origin)
+}
+
+// State returns "raised" or "cleared".
+func State(alert *engine.Alert) string {
+	if alert.Raised {
+		return "raised"
+	}
+	return "cleared"
+}
+
+// Sentence says what an alert has found, and by which path.
+func Sentence(alert *engine.Alert, analyses []config.Analysis) string {
 	var analysis config.Analysis // it may be gone from the configuration
 	if i := slices.IndexFunc(analyses, func(a config.Analysis) bool { return a.Name == alert.Analysis }); i >= 0 {
 		analysis = analyses[i]
 	}
-	state, origin := "cleared", fmt.Sprint("version ", alert.Version)
-	if alert.Raised {
-		state = "raised"
-	}
-	if s := alert.Source; s != nil {
-		origin += fmt.Sprintf(", %s/%d@%d", id(s.Topic), s.Partition, s.Offset)
-	}
-	finding := Finding(&alert.Alert, &analysis)
+	sentence := id(alert.Vertex) + " " + Finding(alert, &analysis)
 	if len(alert.Path.Steps) > 1 {
-		finding += ": " + Path(alert.Path, analysis.Direction)
+		sentence += ": " + Path(alert.Path, analysis.Direction)
 	}
-	return fmt.Sprintf("%-7s  %s  %s %s  [%s]", state, id(alert.Analysis), id(alert.Vertex), finding, origin)
+	return sentence
 }
 
 // Finding says what an alert's value means, as the rest of a sentence about its vertex.

@@ -53,7 +53,7 @@ func (t *trial) measureLatency(ctx context.Context) error {
 	if err := both.Wait(); err != nil {
 		return err
 	}
-	if w.timed != t.paced() && t.Subject != string(config.EmitChanges) {
+	if w.timed != t.paced() && t.emit() != config.EmitChanges {
 		return fmt.Errorf("%d payments gave %d results", t.paced(), w.timed)
 	}
 	t.P50Millis, t.P99Millis = w.latencies.Quantile(0.5).Seconds()*1000, w.latencies.Quantile(0.99).Seconds()*1000

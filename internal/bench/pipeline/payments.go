@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/bits"
 	"strconv"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
@@ -14,9 +15,10 @@ import (
 )
 
 // The fields of a payment.
-const payer, payee, amount = "payer", "payee", "amount"
+const payer, payee, amount, bookedAt = "payer", "payee", "amount", "booked_at"
 
-var paymentMapping = mapping.Edges(payer, payee, amount, "")
+// paymentsPerMilli is the pace of timed payments, in event time.
+const paymentsPerMilli = 50
 
 // payments are encoded beforehand, so that sending takes little from the subject.
 type payments struct {
@@ -27,18 +29,24 @@ type payments struct {
 func account(id uint64) string { return "acct-" + strconv.FormatUint(id, 10) }
 
 // encodePayments makes payments of the edges of a Kronecker graph.
-func encodePayments(ctx context.Context, format schemas.Format, registryURL string, count int) (*payments, error) {
+func encodePayments(ctx context.Context, format schemas.Format, registryURL string, count int, timed bool) (*payments, error) {
 	registry, err := schemas.NewRegistry(registryURL)
 	if err != nil {
 		return nil, err
 	}
-	encoder, err := schemas.NewUpdateEncoder(ctx, format, &paymentMapping, registry, "payments")
+	fields, subject := mapping.Edges(payer, payee, amount, ""), "payments"
+	if timed {
+		fields, subject = mapping.Edges(payer, payee, amount, bookedAt), "timed-payments"
+	}
+	encoder, err := schemas.NewUpdateEncoder(ctx, format, &fields, registry, subject)
 	if err != nil {
 		return nil, err
 	}
 	p := &payments{ends: make([]int, 1, 1+2*count)}
-	for _, e := range graphs.Kronecker(bits.Len(uint(count / 16)))[:count] {
+	start := time.Now().AddDate(0, 0, -1).UnixMilli()
+	for i, e := range graphs.Kronecker(bits.Len(uint(count / 16)))[:count] {
 		u := engine.Update{Op: engine.InsEdge, Src: account(e.Src), Dst: account(e.Dst), Weight: float64((e.Src+e.Dst)%12800) / 100}
+		u.Time = start + int64(i/paymentsPerMilli)
 		p.bytes = append(p.bytes, u.Src...)
 		keyEnd := len(p.bytes)
 		if p.bytes, err = encoder.Encode(p.bytes, &u); err != nil {

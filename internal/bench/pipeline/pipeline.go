@@ -29,6 +29,10 @@ type Options struct {
 	Algorithm string
 	Formats   []schemas.Format
 	Emits     []config.Emit
+	// Screening adds a subject with a fuller mapping, a window and alerts.
+	Screening bool
+	// Queries, unless it is 0, adds a subject that answers so many a second.
+	Queries int
 	// Edges are sent first, untimed. Then Backlog records appear at once, and
 	// then Rate records a second are sent for Duration.
 	Edges, Backlog, Rate int
@@ -40,12 +44,14 @@ func (o *Options) paced() int { return int(float64(o.Rate) * o.Duration.Seconds(
 // A Measurement is the speed of one subject in one format.
 type Measurement struct {
 	Format schemas.Format `json:"format"`
-	// Subject is "copy", or the service's setting of emit.
+	// Subject is "copy", the service's setting of emit, "screening" or "queries".
 	Subject          string  `json:"subject"`
 	RecordsPerSecond float64 `json:"records_per_second"`
 	ShareOfCopy      float64 `json:"share_of_copy"`
-	P50Millis        float64 `json:"p50_ms"`
-	P99Millis        float64 `json:"p99_ms"`
+	// ShareOfPlain compares screening and queries with the first setting of emit, which they share.
+	ShareOfPlain float64 `json:"share_of_plain,omitempty"`
+	P50Millis    float64 `json:"p50_ms"`
+	P99Millis    float64 `json:"p99_ms"`
 }
 
 // A bench is what the trials of a run share.
@@ -85,23 +91,39 @@ func Run(ctx context.Context, options Options, log *slog.Logger) ([]Measurement,
 	return all, nil
 }
 
-func (b *bench) measureFormat(ctx context.Context, format schemas.Format, log *slog.Logger) ([]Measurement, error) {
-	payments, err := encodePayments(ctx, format, b.registryURL, b.Edges+b.Backlog+b.paced())
-	if err != nil {
-		return nil, err
-	}
-	measured := []Measurement{{Format: format, Subject: copySubject}}
-	for _, emit := range b.Emits {
-		measured = append(measured, Measurement{Format: format, Subject: string(emit)})
-	}
-	for i := range measured {
-		m := &measured[i]
-		log.Info("measuring", "format", format, "subject", m.Subject)
+func (b *bench) measureFormat(ctx context.Context, format schemas.Format, log *slog.Logger) (measured []Measurement, err error) {
+	var payments *payments
+	for _, subject := range b.subjects() {
+		if timed := subject == screeningSubject; payments == nil || timed {
+			if payments, err = encodePayments(ctx, format, b.registryURL, b.Edges+b.Backlog+b.paced(), timed); err != nil {
+				return nil, err
+			}
+		}
+		log.Info("measuring", "format", format, "subject", subject)
+		measured = append(measured, Measurement{Format: format, Subject: subject})
+		m := &measured[len(measured)-1]
 		t := &trial{bench: b, Measurement: m, payments: payments, name: "hopstream-bench-" + strings.ToLower(rand.Text()[:8])}
 		if err := t.run(ctx); err != nil {
-			return nil, fmt.Errorf("measure %s, %s: %w", format, m.Subject, err)
+			return nil, fmt.Errorf("measure %s, %s: %w", format, subject, err)
 		}
-		m.ShareOfCopy = m.RecordsPerSecond / measured[0].RecordsPerSecond
+		if m.ShareOfCopy = m.RecordsPerSecond / measured[0].RecordsPerSecond; t.isVariant() {
+			m.ShareOfPlain = m.RecordsPerSecond / measured[1].RecordsPerSecond
+		}
 	}
 	return measured, nil
+}
+
+// subjects ends with screening, which has payments of its own.
+func (o *Options) subjects() []string {
+	subjects := []string{copySubject}
+	for _, emit := range o.Emits {
+		subjects = append(subjects, string(emit))
+	}
+	if o.Queries > 0 {
+		subjects = append(subjects, queriesSubject)
+	}
+	if o.Screening {
+		subjects = append(subjects, screeningSubject)
+	}
+	return subjects
 }

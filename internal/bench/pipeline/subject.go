@@ -12,9 +12,25 @@ import (
 	"strings"
 	"syscall"
 	"time"
+
+	"github.com/hopstream/hopstream/internal/config"
 )
 
-const copySubject = "copy"
+// The subjects beside the settings of emit.
+const (
+	copySubject      = "copy"
+	queriesSubject   = "queries"
+	screeningSubject = "screening"
+)
+
+func (t *trial) isVariant() bool { return t.Subject == queriesSubject || t.Subject == screeningSubject }
+
+func (t *trial) emit() config.Emit {
+	if t.isVariant() {
+		return t.Emits[0]
+	}
+	return config.Emit(t.Subject)
+}
 
 // withSubject calls measure while the subject's process runs.
 func (t *trial) withSubject(ctx context.Context, measure func(context.Context) error) error {
@@ -55,28 +71,46 @@ func (t *trial) subjectArgs(dir string) ([]string, error) {
 	if t.Subject == copySubject {
 		return []string{"bench", "copy-loop", t.name, "--brokers", strings.Join(t.Brokers, ",")}, nil
 	}
-	type object = map[string]any
-	analysis := object{"name": t.Algorithm, "algorithm": t.Algorithm}
-	if t.Algorithm != "wcc" {
-		analysis["roots"] = "watchlist"
-	}
-	yaml, err := json.Marshal(object{
-		"name":            t.name,
-		"data_dir":        filepath.Join(dir, "data"),
-		"kafka":           object{"brokers": t.Brokers},
-		"schema_registry": object{"url": t.registryURL},
-		"http":            object{"listen": "127.0.0.1:0"},
-		"inputs": []object{{
-			"topic": inputTopic(t.name), "format": t.Format,
-			"edge": object{"src": payer, "dst": payee, "weight": amount},
-		}},
-		"sets":     object{"watchlist": []string{account(0)}},
-		"analyses": []object{analysis},
-		"output":   object{"format": t.Format, "emit": t.Subject},
-	})
+	yaml, err := json.Marshal(t.serviceConfig(dir))
 	if err != nil {
 		return nil, err
 	}
 	path := filepath.Join(dir, "config.yaml")
 	return []string{"run", "--config", path}, os.WriteFile(path, yaml, 0o600)
+}
+
+type object = map[string]any
+
+func (t *trial) serviceConfig(dir string) object {
+	analysis := object{"name": t.Algorithm, "algorithm": t.Algorithm}
+	if t.Algorithm != "wcc" {
+		analysis["roots"] = "watchlist"
+	}
+	input := object{"topic": inputTopic(t.name), "format": t.Format, "edge": object{"src": payer, "dst": payee, "weight": amount}}
+	service := object{
+		"name":            t.name,
+		"data_dir":        filepath.Join(dir, "data"),
+		"kafka":           object{"brokers": t.Brokers},
+		"schema_registry": object{"url": t.registryURL},
+		"http":            object{"listen": t.address},
+		"inputs":          []object{input},
+		"sets":            object{"watchlist": []string{account(0)}},
+		"analyses":        []object{analysis},
+		"output":          object{"format": t.Format, "emit": t.emit()},
+	}
+	if t.Subject == screeningSubject {
+		id := func(field string) object { return object{"field": field, "case": "lower"} }
+		input["edge"] = object{"src": id(payer), "dst": id(payee), "weight": object{"field": amount, "scale": 0.01}, "time": bookedAt}
+		// The window holds the first edges, so each later payment expires one.
+		service["window"] = fmt.Sprint(1+t.Edges/paymentsPerMilli, "ms")
+		analysis["alert"] = t.alertLevel()
+	}
+	return service
+}
+
+func (t *trial) alertLevel() float64 {
+	if t.Algorithm == "wcc" {
+		return 3
+	}
+	return 1
 }

@@ -19,12 +19,16 @@ type trial struct {
 	*Measurement
 	name     string
 	payments *payments
+	address  string // of the service's HTTP routes
 }
 
 func inputTopic(name string) string  { return name + ".payments" }
 func outputTopic(name string) string { return (&config.Config{Name: name}).ResultsTopic() }
 
-func (t *trial) run(ctx context.Context) error {
+func (t *trial) run(ctx context.Context) (err error) {
+	if t.address, err = unusedAddress(); err != nil {
+		return err
+	}
 	defer t.cleanUp(context.WithoutCancel(ctx))
 	for topic, count := range map[string]int32{inputTopic(t.name): partitions, outputTopic(t.name): 1} {
 		if _, err := t.admin.CreateTopic(ctx, count, -1, nil, topic); err != nil {
@@ -35,14 +39,21 @@ func (t *trial) run(ctx context.Context) error {
 		if _, err := t.workOff(ctx, 0, t.Edges); err != nil {
 			return err
 		}
-		took, err := t.workOff(ctx, t.Edges, t.Backlog)
-		if err != nil {
-			return err
+		if t.Subject == queriesSubject {
+			return t.underQueries(ctx, t.measure)
 		}
-		t.RecordsPerSecond = float64(t.Backlog) / took.Seconds()
-		runtime.GC() // the sender's garbage is no part of the subject's latency
-		return t.measureLatency(ctx)
+		return t.measure(ctx)
 	})
+}
+
+func (t *trial) measure(ctx context.Context) error {
+	took, err := t.workOff(ctx, t.Edges, t.Backlog)
+	if err != nil {
+		return err
+	}
+	t.RecordsPerSecond = float64(t.Backlog) / took.Seconds()
+	runtime.GC() // the sender's garbage is no part of the subject's latency
+	return t.measureLatency(ctx)
 }
 
 func (t *trial) cleanUp(ctx context.Context) {
@@ -51,7 +62,7 @@ func (t *trial) cleanUp(ctx context.Context) {
 	names := config.Config{Name: t.name}
 	// What cannot be deleted is known by its name, and takes nothing from the result.
 	_, _ = t.admin.DeleteGroups(ctx, t.name)
-	_, _ = t.admin.DeleteTopics(ctx, inputTopic(t.name), names.ResultsTopic(), names.DeadLettersTopic(), names.ChangelogTopic())
+	_, _ = t.admin.DeleteTopics(ctx, inputTopic(t.name), names.ResultsTopic(), names.DeadLettersTopic(), names.ChangelogTopic(), names.SnapshotsTopic(), names.AlertsTopic())
 }
 
 // workOff sends payments in one transaction, so that they appear all at once,

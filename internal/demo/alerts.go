@@ -1,0 +1,72 @@
+package demo
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"text/tabwriter"
+
+	"github.com/hopstream/hopstream/internal/config"
+	"github.com/hopstream/hopstream/internal/wording"
+	"github.com/hopstream/hopstream/schemas"
+)
+
+const (
+	// closeHops is the alert of a demo whose configuration has none.
+	closeHops = 2
+	// The screen shows a few alerts of each analysis, state and length of path.
+	maxOfAKind, maxShownAlerts = 2, 12
+)
+
+// AlertOnCloseAccounts gives the first bfs an alert, unless some analysis has one.
+func AlertOnCloseAccounts(cfg *config.Config) {
+	i := slices.IndexFunc(cfg.Analyses, func(a config.Analysis) bool { return a.Algorithm == "bfs" })
+	if i >= 0 && !slices.ContainsFunc(cfg.Analyses, func(a config.Analysis) bool { return a.Alert != nil }) {
+		cfg.Analyses[i].Alert = new(float64(closeHops))
+	}
+}
+
+// alerts counts all alerts, and keeps a sample.
+type alerts struct {
+	analyses        []config.Analysis
+	raised, cleared int
+	sample          []*schemas.Alert
+}
+
+func (a *alerts) add(alert *schemas.Alert) {
+	if alert.Raised {
+		a.raised++
+	} else {
+		a.cleared++
+	}
+	alike, wasShown := 0, false
+	for _, shown := range a.sample {
+		if shown.Analysis == alert.Analysis {
+			wasShown = wasShown || shown.Vertex == alert.Vertex
+			if shown.Raised == alert.Raised && len(shown.Path.Steps) == len(alert.Path.Steps) {
+				alike++
+			}
+		}
+	}
+	isRoot := len(alert.Path.Steps) == 1
+	if !isRoot && alert.Raised != wasShown && alike < maxOfAKind && len(a.sample) < maxShownAlerts {
+		a.sample = append(a.sample, alert)
+	}
+}
+
+func (a *alerts) print(w io.Writer) {
+	if a.raised == 0 {
+		fmt.Fprint(w, "No alert was raised.\n\n")
+		return
+	}
+	fmt.Fprintf(w, "Alerts: %s raised, %s cleared\n", grouped(a.raised), grouped(a.cleared))
+	columns := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for _, alert := range a.sample {
+		fmt.Fprintf(columns, "  %s\t%s\t%s\n", wording.State(&alert.Alert), shown(alert.Analysis), wording.Sentence(&alert.Alert, a.analyses))
+	}
+	_ = columns.Flush() // into memory
+	if more := a.raised + a.cleared - len(a.sample); more > 0 {
+		fmt.Fprintf(w, "  and %s more\n", grouped(more))
+	}
+	fmt.Fprintln(w)
+}
