@@ -31,20 +31,18 @@ func (d *draft) reset() {
 	d.updates, d.textBytes, d.err = nil, 0, nil
 }
 
-// update returns a valid update or the record's fault. A draft without a time gets fallbackTime.
-func (d *draft) update(fallbackTime int64) (u engine.Update, err error) {
+// update makes an empty update a valid one, or returns the record's fault. A
+// draft without a time gets fallbackTime.
+func (d *draft) update(u *engine.Update, fallbackTime int64) error {
 	switch {
 	case d.layout.native:
-		d.native(&u, fallbackTime)
+		d.native(u, fallbackTime)
 	case d.layout.eventOp != noSlot:
-		d.event(&u, fallbackTime)
-	case !d.inserted(&u, fallbackTime):
-		u = noOp(fallbackTime)
+		d.event(u, fallbackTime)
+	case !d.inserted(u, fallbackTime):
+		*u = noOp(fallbackTime)
 	}
-	if d.err != nil {
-		return engine.Update{}, d.err
-	}
-	return u, nil
+	return d.err
 }
 
 // noOp is the update of a record that counts as a version, and changes nothing.

@@ -54,8 +54,8 @@ func (d *draft) add(inner *draft) error {
 	if string(inner.values[opSlot].text) == engine.Txn.String() {
 		return errNestedTxn()
 	}
-	u, err := inner.update(inheritedTime)
-	if err != nil {
+	var u engine.Update
+	if err := inner.update(&u, inheritedTime); err != nil {
 		return within(fmt.Sprintf("updates[%d]", len(d.updates)), explainAbsent(err, nil))
 	}
 	d.updates = append(d.updates, u)

@@ -136,9 +136,8 @@ func errEmpty() error {
 	return reject(ReasonEmpty, "the record is a tombstone, or its value is empty; to delete, send a del_edge or del_vertex update, or a Debezium event")
 }
 
-func (r *Row) update(fallbackTime int64) (engine.Update, error) {
-	u, err := r.draft.update(fallbackTime)
-	if err == nil {
+func (r *Row) update(fallbackTime int64) (u engine.Update, err error) {
+	if err = r.draft.update(&u, fallbackTime); err == nil {
 		err = r.decoder.horizon.check(&u)
 	}
 	if err != nil {

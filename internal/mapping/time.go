@@ -77,8 +77,8 @@ var (
 )
 
 func likelyUnit(x float64) (time.Duration, error) {
-	for unit := time.Second; unit > 0; unit, x = unit/1000, x/1000 {
-		if x >= firstLikely && x <= lastLikely {
+	for unit, perSecond := time.Second, 1.0; unit > 0; unit, perSecond = unit/1000, perSecond*1000 {
+		if x >= firstLikely*perSecond && x <= lastLikely*perSecond {
 			return unit, nil
 		}
 	}
@@ -98,7 +98,10 @@ func (t *Time) FromInteger(n int64) (int64, error) {
 		return t.parseLayout(strconv.FormatInt(n, 10))
 	}
 	unit, err := t.unit(float64(n))
-	if unit <= time.Millisecond {
+	switch {
+	case unit == time.Millisecond:
+		return n, err
+	case unit < time.Millisecond:
 		return FloorDivide(n, int64(time.Millisecond/unit)), err
 	}
 	return t.FromFloat(float64(n))
