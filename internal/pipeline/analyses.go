@@ -46,6 +46,7 @@ func (r *replica) redefine(d config.Definition, update *engine.Update) (engine.R
 		return receipt, kafka.Stopf("change the analyses: %w", err)
 	}
 	r.definition = d
+	r.view.Attach(r.graph, d.Analyses)
 	r.log.Info("changed the analyses", "version", receipt.Version, "changes", len(receipt.Changes), "alerts", len(receipt.Alerts))
 	return receipt, nil
 }

@@ -149,7 +149,7 @@ func (t *term) commitBatches(ctx context.Context, batches []*batch) error {
 
 // publish does what had to wait for a batch's commit.
 func (t *term) publish(b *batch) {
-	t.view.commit(&b.header)
+	t.view.commit(&b.header, t.metrics.observeNews(&b.tally))
 	if b.snapshot != nil {
 		t.snapshots.save(*b.snapshot)
 	}

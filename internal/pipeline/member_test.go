@@ -42,7 +42,9 @@ func launch(t *testing.T, d *servicetest.Deployment, opts Options) *member {
 		opts.Disk = storetest.NewDisk()
 	}
 	cfg := d.Config("data")
-	cfg.HTTP.Listen = ""
+	if cfg.HTTP.Listen = ""; opts.Serving != nil {
+		cfg.HTTP.Listen = "127.0.0.1:0"
+	}
 	go func() {
 		m.err = Run(ctx, cfg, slog.New(slog.NewTextHandler(&m.log, nil)), opts)
 		m.exited.Store(true)

@@ -43,7 +43,7 @@ func (s *service) leave() {
 	}
 }
 
-// Readiness implements api.Service. A ready member is connected and caught up.
+// Readiness implements api.Member. A ready member is connected and caught up.
 func (s *service) Readiness() (ready bool, state string) {
 	joined, standby := s.role()
 	switch {

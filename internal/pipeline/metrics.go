@@ -1,14 +1,17 @@
 package pipeline
 
 import (
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promauto"
+	dto "github.com/prometheus/client_model/go"
 	"github.com/twmb/franz-go/plugin/kprom"
 
 	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/api/view"
 	"github.com/hopstream/hopstream/internal/store"
 )
 
@@ -22,11 +25,14 @@ type metrics struct {
 	watermark                                    prometheus.Gauge
 	alerts, deadLetters, retries                 *prometheus.CounterVec
 	lag, vertices, edges                         prometheus.Gauge
+	threshold                                    prometheus.Gauge
+	latency                                      *latencyHistogram
 	intakeBytes, outputBytes                     prometheus.Gauge
 	epochUpdates, syncSeconds, commitSeconds     prometheus.Histogram
 
 	savedVersion, copiedVersion, snapshotBytes, tailBytes prometheus.Gauge
 	snapshotSeconds                                       prometheus.Histogram
+	snapshot                                              atomic.Pointer[store.Snapshot] // the newest on the disk
 	restored                                              *prometheus.GaugeVec
 }
 
@@ -36,14 +42,12 @@ func newMetrics(registry *prometheus.Registry, s *service) *metrics {
 		registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	}
 	f := factory{promauto.With(prometheus.WrapRegistererWithPrefix("hopstream_", registry))}
-	f.flag("owner", "1 while this member is the owner and has taken over.", s.isOwner)
-	f.flag("ready", "1 while /readyz answers 200.", func() bool { ready, _ := s.Readiness(); return ready })
-	f.measure("committed_version", "The last committed version in this member's graph.", func() float64 { return float64(s.view.get().committed) })
 	snapshots := f.gauges("snapshot_version", "The version of the newest snapshot on the disk and, on the owner, in Kafka.", "place")
 	updates := f.counters("updates_total", "Committed versions, by whether they changed a value or a parent.", "class")
 	queued := f.gauges("queued_bytes", "Memory held by work that is not yet committed.", "queue")
 	seconds := prometheus.ExponentialBuckets(0.00025, 2, 16)
-	return &metrics{
+	m := &metrics{
+		latency:       newLatencyHistogram("hopstream_latency_seconds", "Time from an input record's Kafka timestamp to the commit of its outcome.", prometheus.ExponentialBuckets(0.001, 2, 22)),
 		registry:      registry,
 		safeUpdates:   updates.WithLabelValues("safe"),
 		unsafeUpdates: updates.WithLabelValues("unsafe"),
@@ -59,6 +63,7 @@ func newMetrics(registry *prometheus.Registry, s *service) *metrics {
 		edges:         f.gauge("graph_edges", "Edges in the graph."),
 		intakeBytes:   queued.WithLabelValues("intake"),
 		outputBytes:   queued.WithLabelValues("output"),
+		threshold:     f.gauge("scheduler_threshold_updates", "The most updates that the scheduler allowed the last epoch."),
 		epochUpdates:  f.histogram("epoch_updates", "Updates in an epoch of the engine.", prometheus.ExponentialBuckets(1, 4, 8)),
 		syncSeconds:   f.histogram("wal_sync_seconds", "Time to write and fsync a frame.", seconds),
 		commitSeconds: f.histogram("commit_seconds", "Time to commit a transaction, retries included.", seconds),
@@ -70,6 +75,39 @@ func newMetrics(registry *prometheus.Registry, s *service) *metrics {
 		snapshotSeconds: f.histogram("snapshot_seconds", "Time to write a snapshot to the disk.", prometheus.ExponentialBuckets(0.01, 4, 8)),
 		restored:        f.gauges("restore_progress_ratio", "How far each stage of the latest restore has come, from 0 to 1.", "stage"),
 	}
+	for _, operation := range []string{"start", "serve", "commit", "decode", "archive"} {
+		m.retries.WithLabelValues(operation) // from 0, so that the first shows as an increase
+	}
+	registry.MustRegister(m.latency)
+	f.measure("snapshot_age_seconds", "The age of the newest snapshot on the disk, or 0.", func() float64 { return m.snapshotAge(s.opts.Disk) })
+	f.measureMember(s)
+	return m
+}
+
+// measureMember adds what is read off the member at each scrape.
+func (f factory) measureMember(s *service) {
+	f.flag("owner", "1 while this member is the owner and has taken over.", s.isOwner)
+	f.flag("ready", "1 while /readyz answers 200.", func() bool { ready, _ := s.Readiness(); return ready })
+	f.flag("live", "1 while /healthz answers 200.", func() bool { return s.Liveness() == nil })
+	for _, role := range []string{"starting", "restoring", "behind", "standby", "owner", "retrying"} {
+		f.NewGaugeFunc(prometheus.GaugeOpts{Name: "role", Help: "1 for the state that /readyz names.", ConstLabels: prometheus.Labels{"role": role}},
+			func() float64 { _, state := s.Readiness(); return float64(oneIf(state == role)) })
+	}
+	f.measure("committed_version", "The last committed version in this member's graph.", func() float64 { return float64(s.view.get().committed) })
+	f.measure("history_oldest_version", "The first version that can be read.", func() float64 { return float64(s.view.Status().Oldest) })
+	f.measure("history_bytes", "Memory that keeps old versions for readers.", func() float64 { return float64(s.view.Status().HistoryBytes) })
+	f.measure("leases", "Leases on old versions.", func() float64 { return float64(s.view.Status().Leases) })
+}
+
+// snapshotAge asks the file, so that it lasts over a restart.
+func (m *metrics) snapshotAge(disk store.FS) float64 {
+	dir, isReal := disk.(*store.Dir)
+	if newest := m.snapshot.Load(); isReal && newest != nil {
+		if written := dir.Written(*newest); !written.IsZero() {
+			return time.Since(written).Seconds()
+		}
+	}
+	return 0
 }
 
 // forClient returns the hooks of one Kafka client. Its metrics last as long as it does.
@@ -85,7 +123,15 @@ func (m *metrics) observeGraph(graph *engine.Graph) {
 
 func (m *metrics) observeEpoch(epoch *engine.Epoch, graph *engine.Graph) {
 	m.epochUpdates.Observe(float64(len(epoch.Receipts)))
+	m.threshold.Set(float64(epoch.Threshold))
 	m.observeGraph(graph)
+}
+
+// observeNews returns what the view is told of a batch that has just been committed.
+func (m *metrics) observeNews(t *tally) view.Commit {
+	latencies := t.arrivals.until(time.Now())
+	m.latency.observe(latencies)
+	return view.Commit{Lag: t.lag, Recent: t.recent, Latencies: latencies}
 }
 
 func (m *metrics) observeCommitted(b *batch) {
@@ -108,6 +154,7 @@ func (m *metrics) observeCommitted(b *batch) {
 }
 
 func (m *metrics) observeSnapshot(newest store.Snapshot) {
+	m.snapshot.Store(&newest)
 	m.savedVersion.Set(float64(newest.Version))
 	m.snapshotBytes.Set(float64(newest.Size))
 }
@@ -127,37 +174,13 @@ func (m *metrics) endTerm() {
 	}
 }
 
+func valueOf(gauge prometheus.Gauge) float64 {
+	var metric dto.Metric
+	_ = gauge.Write(&metric) // a gauge never fails
+	return metric.GetGauge().GetValue()
+}
+
 func observeSince(h prometheus.Histogram, began time.Time) { h.Observe(time.Since(began).Seconds()) }
-
-// A tally is a batch's share of the metrics.
-type tally struct {
-	unsafe, noops, late, omissions int
-	alerts, raised                 int
-	watermark                      int64
-	reasons                        map[string]int // of dead letters
-	lag                            int64
-}
-
-func newTally() tally { return tally{reasons: map[string]int{}} }
-
-func (t *tally) count(receipt *engine.Receipt) {
-	t.unsafe += oneIf(receipt.Unsafe)
-	t.noops += oneIf(receipt.Noop)
-	t.late += oneIf(receipt.Late)
-	t.alerts, t.watermark = t.alerts+len(receipt.Alerts), receipt.Watermark
-	for i := range receipt.Alerts {
-		t.raised += oneIf(receipt.Alerts[i].Raised)
-	}
-}
-
-func (t *tally) countOmission(omitted bool) { t.omissions += oneIf(omitted) }
-
-func oneIf(condition bool) int {
-	if condition {
-		return 1
-	}
-	return 0
-}
 
 type factory struct{ promauto.Factory }
 

@@ -41,6 +41,7 @@ func (a *applier) addVersion(receipt *engine.Receipt, update *engine.Update, cau
 		a.source = schemas.Source{Topic: record.Topic, Partition: record.Partition, Offset: record.Offset}
 		source = &a.source
 	}
+	a.open.tally.note(receipt, source, record)
 	err := a.addResult(receipt, resultCauses[cause], source, record)
 	for i := 0; i < len(receipt.Alerts) && err == nil; i++ {
 		err = a.open.records.AddAlert(&schemas.Alert{Version: receipt.Version, Source: source, Alert: receipt.Alerts[i]})
@@ -87,7 +88,7 @@ func (a *applier) addTable() error {
 
 // addDeadLetter speaks up when an input has had nothing else for long.
 func (a *applier) addDeadLetter(s *session, record *kgo.Record, why *schemas.Rejection) {
-	a.open.tally.reasons[why.Reason]++
+	a.open.tally.countDeadLetter(record, why)
 	a.open.tally.countOmission(a.open.records.AddDeadLetter(record, why))
 	if s.rejections.Rejected() {
 		a.log.Error("every recent record of an input has been rejected; correct its mapping with 'hopstream check', and then run 'hopstream resend'",

@@ -15,7 +15,6 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/twmb/franz-go/pkg/kgo"
 
-	"github.com/hopstream/hopstream/internal/api"
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/kafka"
 	"github.com/hopstream/hopstream/internal/store"
@@ -29,6 +28,8 @@ type Options struct {
 	// Ready is called each time that the service has taken over, made its first
 	// commit and is reading the inputs. It must not block.
 	Ready func()
+	// Serving is told the address of the HTTP server, once it listens.
+	Serving func(address string)
 	// Metrics gets the service's metrics. By default it has a registry of its own.
 	Metrics *prometheus.Registry
 	// Client is added to the options of every Kafka client.
@@ -55,6 +56,9 @@ type limits struct {
 	commit time.Duration
 	// stall is how long a call to the disk may take.
 	stall time.Duration
+	// stuck is how long a term may make no headway, and update how long one call to
+	// the engine may take, before the member is not live.
+	stuck, update time.Duration
 	// stale is how far a standby may be behind the changelog, and still be ready.
 	stale time.Duration
 	// recheck is how often the owner makes sure that Kafka still holds its snapshots.
@@ -69,6 +73,8 @@ var defaultLimits = limits{
 	stop:           20 * time.Second,
 	commit:         5 * time.Second,
 	stall:          2 * time.Minute,
+	stuck:          5 * time.Minute,
+	update:         30 * time.Minute,
 	stale:          5 * time.Second,
 	recheck:        time.Minute,
 }
@@ -96,13 +102,11 @@ func Run(ctx context.Context, cfg *config.Config, log *slog.Logger, opts Options
 		return err
 	}
 	defer s.close()
-	if cfg.HTTP.Listen != "" {
-		stopServing, err := api.Serve(cfg.HTTP.Listen, api.Handler(s, s.metrics.registry), log)
-		if err != nil {
-			return err
-		}
-		defer stopServing()
+	stopServing, err := s.startServing()
+	if err != nil {
+		return err
 	}
+	defer stopServing()
 	ctx, s.halt = context.WithCancelCause(ctx)
 	defer s.halt(nil)
 	if err = s.run(ctx); kafka.Classify(context.Cause(ctx)) == kafka.Stop {

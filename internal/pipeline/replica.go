@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/api/view"
 	"github.com/hopstream/hopstream/internal/changelog"
 	"github.com/hopstream/hopstream/internal/cluster"
 	"github.com/hopstream/hopstream/internal/config"
@@ -149,7 +150,7 @@ func (r *replica) accept(entry changelog.Entry) error {
 	case r.graph.Version() < frame.VersionBefore(), change.Dropped > 0:
 		r.dropGraph()
 	default: // this member computed the frame itself
-		r.view.commit(&frame.Header)
+		r.view.commit(&frame.Header, view.Commit{})
 	}
 	return nil
 }
@@ -166,10 +167,11 @@ func (r *replica) apply(frame *store.Frame) error {
 	if err != nil {
 		return kafka.Stopf("apply frame %d of topic %q: %w; run the release that wrote it, or a later one", frame.Seq, r.cfg.ChangelogTopic(), err)
 	}
+	var news view.Commit
 	for r.replay.Submit(batch); r.graph.Step(&r.epoch); {
-		r.metrics.observeEpoch(&r.epoch, r.graph)
+		r.replayed(&r.epoch, &news)
 	}
-	r.view.commit(&frame.Header)
+	r.view.commit(&frame.Header, news)
 	return nil
 }
 

@@ -96,6 +96,6 @@ func (r *replica) explainLoad(ctx context.Context, err error) error {
 func (r *replica) adopt(graph *engine.Graph, definition config.Definition, at *store.Header) {
 	r.definition = definition
 	r.graph, r.replay, r.snapshots = graph, graph.NewSession(), newSnapshotter(r.service, graph, r.wal.Snapshots())
-	r.view.show(graph, at)
+	r.view.show(graph, definition.Analyses, at)
 	r.metrics.observeGraph(graph)
 }

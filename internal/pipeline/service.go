@@ -14,6 +14,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/hopstream/hopstream/consumer"
+	"github.com/hopstream/hopstream/internal/api/view"
 	"github.com/hopstream/hopstream/internal/cluster"
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/kafka"
@@ -30,7 +31,8 @@ type service struct {
 	limits  limits
 	metrics *metrics
 	disk    store.FS
-	view    view
+	view    sharedView
+	pulse   pulse
 	// halt stops the service gracefully, and makes it return a Stop.
 	halt context.CancelCauseFunc
 
@@ -62,6 +64,7 @@ func newService(cfg *config.Config, log *slog.Logger, opts Options) (s *service,
 			return nil, fmt.Errorf("input %q: %w", input.Topic, err)
 		}
 	}
+	s.view.View = view.New(cfg)
 	s.metrics = newMetrics(opts.Metrics, s)
 	s.pool = pond.NewPool(runtime.GOMAXPROCS(0), pond.WithoutPanicRecovery())
 	return s, nil
