@@ -44,6 +44,7 @@ func TestOnASecuredCluster(t *testing.T) {
 	standby := serve(t, d, t.TempDir())
 	standby.awaitLog("standing by")
 	stopCleanly(standby)
+	d.Send(d.Records(`{"payer":"a","payee":"b"}`)...) // a dead letter that a mapping mends
 	before := issued.Load()
 	workUntil(d, owner, "tokens to be renewed", func() bool { return issued.Load() >= before+2 })
 	d.Audit()
@@ -63,19 +64,25 @@ func TestOnASecuredCluster(t *testing.T) {
 // runCommands runs each as the principal that the manual gives its ACLs to.
 func runCommands(t *testing.T, s *secured, d *servicetest.Deployment) {
 	updates := secretstest.File(t, `{"op":"ins_edge","src":"a","dst":"b"}`)
-	for _, c := range []struct {
-		principal string
-		args      []string
-	}{
-		{"tail", []string{"tail"}},
-		{"tail", []string{"tail", "--dead-letters"}},
-		{"audit", []string{"audit"}},
-		{"send", []string{"send", updates}},
+	for _, args := range [][]string{
+		{"tail"},
+		{"tail", "--dead-letters"},
+		{"audit"},
+		{"check"},
+		{"send", updates},
+		{"resend", "--from", d.Input, "--to", d.Input},
+		{"admin", "reset", "--confirm", d.Name},
+		{"admin", "start", "latest"},
 	} {
-		d.Settings["kafka"] = s.withCertificate(t, s.authority.Issue(t, c.principal))
-		p := start(t, append(c.args, "--config", secretstest.File(t, string(d.YAML(t.TempDir()))))...)
-		if status := p.wait(); status != 0 || p.stderr.Count("AUTHORIZATION_FAILED") > 0 {
-			t.Errorf("%v as %s: exit status %d, or access was denied", c.args, c.principal, status)
+		want := 0
+		if args[0] == "resend" {
+			want = 3 // the mapping mends one dead letter, and not the rest
+			d.Settings["inputs"] = "[{topic: " + d.Input + ", edge: {src: payer, dst: payee}}]"
+		}
+		d.Settings["kafka"] = s.withCertificate(t, s.authority.Issue(t, args[0]))
+		p := start(t, append(args, "--config", secretstest.File(t, string(d.YAML(t.TempDir()))))...)
+		if status := p.wait(); status != want || p.stderr.Count("AUTHORIZATION_FAILED") > 0 {
+			t.Errorf("%v: exit status %d, or access was denied", args, status)
 		}
 	}
 }
