@@ -76,6 +76,10 @@ func newRig(t *testing.T, s *site, p plan) *rig {
 	}
 	r.d.CreateTopic(r.load.payments, paymentPartitions, nil)
 	maps.Copy(r.d.Settings, map[string]string{
+		"analyses": `[{name: hops, algorithm: bfs, roots: watchlist, limit: 4, alert: 2}, {name: cost, algorithm: sssp, roots: watchlist},
+  {name: width, algorithm: sswp, roots: watchlist, direction: in}, {name: rings, algorithm: wcc, alert: 5}]`,
+		"window":          "5s",
+		"output":          "{values: true}",
 		"inputs":          fmt.Sprintf("[{topic: %s}, {topic: %s, format: avro, edge: {src: payer, dst: payee, weight: amount}}]", r.d.Input, r.load.payments),
 		"schema_registry": fmt.Sprintf("{url: %q}", r.load.registry.url),
 		"storage":         fmt.Sprintf("{snapshot_bytes: %d}", p.snapshotBytes),
@@ -267,7 +271,7 @@ func (r *rig) finish() {
 	var printed strings.Builder
 	must(r.t, report.Print(&printed))
 	r.t.Logf("the audit:\n%s", &printed)
-	if len(report.Findings) > 0 || len(report.Unchecked) > 0 || report.DeadLetters == 0 || report.Computations == 0 {
-		r.t.Fatal("want no findings, nothing left unchecked, and some dead letters and computations")
+	if len(report.Findings) > 0 || len(report.Unchecked) > 0 || report.DeadLetters == 0 || report.Alerts == 0 || report.Computations == 0 {
+		r.t.Fatal("want no findings, nothing left unchecked, and some dead letters, alerts and computations")
 	}
 }
