@@ -23,10 +23,19 @@ type Batch struct {
 // by its members.
 type op struct {
 	number  float64   // the weight or the score
-	time    int64     // of an inserted edge; of a Txn, the latest of those
+	time    int64     // of an edge; of a Txn, the latest that it inserts
 	ids     [2]uint32 // 0 for a name that was not known
 	members uint32    // of a Txn
 	kind    Op
+	dated   bool
+}
+
+// clock returns the time that an op moves its session to.
+func (o *op) clock() int64 {
+	if o.kind == DelEdge {
+		return 0
+	}
+	return o.time
 }
 
 // Prepare validates updates and looks up their vertices, which takes that work
@@ -76,23 +85,21 @@ func (g *Graph) compile(updates []Update) (*Batch, error) {
 func (b *Batch) add(u *Update) {
 	first, second, number, time, members := u.Vertex, u.Set, u.Score, int64(0), []Update(nil)
 	switch u.Op {
-	case InsEdge:
+	case InsEdge, DelEdge:
 		first, second, number, time = u.Src, u.Dst, u.Weight, u.Time
-	case DelEdge:
-		first, second, number = u.Src, u.Dst, u.Weight
 	case Txn:
 		members = u.Updates
 	}
 	own := len(b.ops)
 	o := slab.Push(&b.ops)
-	o.kind, o.number, o.time, o.members = u.Op, withoutSign(number), time, uint32(len(members))
+	o.kind, o.dated, o.number, o.time, o.members = u.Op, u.Dated, withoutSign(number), time, uint32(len(members))
 	b.names = append(b.names, first, second)
 	if u.Watermark != 0 || b.watermarks != nil {
 		b.watermarks = append(append(b.watermarks, make([]int64, own-len(b.watermarks))...), u.Watermark)
 	}
 	for i := range members {
 		b.add(&members[i])
-		b.ops[own].time = max(b.ops[own].time, b.ops[own+1+i].time)
+		b.ops[own].time = max(b.ops[own].time, b.ops[own+1+i].clock())
 	}
 }
 

@@ -16,7 +16,7 @@ func (g *Graph) execute(b *Batch, i int) (next int) {
 			g.insertTimed(b, i)
 		}
 	case DelEdge:
-		if src, dst := g.find(b, i, 0), g.find(b, i, 1); g.window == nil || g.forgetTime(src, dst, o.number) {
+		if src, dst := g.find(b, i, 0), g.find(b, i, 1); g.window == nil || g.forgetTime(src, dst, o) {
 			g.deleteEdge(src, dst, o.number)
 		}
 	case Expire:

@@ -41,7 +41,10 @@ func (o Op) String() string {
 // An Update is one change to the graph, and becomes one version. A valid
 // update never fails: deleting what is not there is a no-op.
 type Update struct {
-	Op       Op
+	Op Op
+	// Dated says that a DelEdge has the Time of its edge. Outside the window it then
+	// does nothing, as that edge has expired, and an equal one is another payment.
+	Dated    bool
 	Src, Dst string
 	Weight   float64
 	Vertex   string

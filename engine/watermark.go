@@ -49,7 +49,7 @@ func (g *Graph) keepsTime() bool { return g.window != nil && len(g.edgeSessions)
 // sessions allow it up to limit.
 func (g *Graph) tick(s *Session, o *op, limit int64) {
 	if s.hasEdges {
-		s.clock = max(s.clock, o.time)
+		s.clock = max(s.clock, o.clock())
 		g.advance(min(s.clock, limit))
 	} else {
 		g.advance(min(g.latest, limit))

@@ -85,14 +85,14 @@ func (g *Graph) insertTimed(b *Batch, i int) {
 
 // forgetTime takes an edge that is about to be deleted out of the window, and
 // reports whether it exists.
-func (g *Graph) forgetTime(src, dst uint32, weight float64) bool {
-	if src == graph.None || dst == graph.None {
+func (g *Graph) forgetTime(src, dst uint32, o *op) bool {
+	if src == graph.None || dst == graph.None || o.dated && o.time <= g.horizon() {
 		return false
 	}
-	if g.edges.Settle(graph.Out, src); !g.edges.Has(graph.Out, src, dst, weight) {
+	if g.edges.Settle(graph.Out, src); !g.edges.Has(graph.Out, src, dst, o.number) {
 		return false
 	}
-	g.window.remove(window.Edge{Src: src, Dst: dst, Weight: weight})
+	g.window.remove(window.Edge{Src: src, Dst: dst, Weight: o.number})
 	return true
 }
 

@@ -135,7 +135,7 @@ func (w *workload) single() engine.Update {
 		i := w.IntN(len(w.edges))
 		u := w.edges[i]
 		w.edges = append(w.edges[:i], w.edges[i+1:]...)
-		u.Op = engine.DelEdge
+		u.Op, u.Dated = engine.DelEdge, u.Time%2 == 0
 		return u
 	}
 	w.edges = append(w.edges, w.edge(engine.InsEdge))

@@ -40,6 +40,11 @@ func (d *draft) removed(u *engine.Update, row image, time int64) bool {
 		*u = engine.Update{Op: engine.Unmark, Set: d.layout.Mark.Set, Vertex: d.vertex(row)}
 	}
 	u.Time = time
+	if l := d.layout; l.Clock.Windowed && l.Edge != nil && l.time != nil {
+		if s := d.pick(l.time, row); !d.values[s].isBlank() {
+			u.Time, u.Dated = d.time(s, time), true
+		}
+	}
 	d.check(u)
 	return true
 }

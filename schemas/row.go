@@ -72,6 +72,9 @@ func (r *Row) ReadCells(cells [][]byte, fallbackTime int64) (engine.Update, erro
 // ReadJSON is ReadCells for a JSON object.
 func (r *Row) ReadJSON(data []byte, fallbackTime int64) (engine.Update, error) {
 	r.reset()
+	if string(data) == "null" { // as Kafka's console consumer prints a tombstone
+		return r.keylessTombstone(fallbackTime)
+	}
 	if err := r.fillValueFromJSON(data); err != nil {
 		return engine.Update{}, err
 	}

@@ -38,7 +38,7 @@ func (g *Graph) Apply(u engine.Update) (effective bool) {
 	case engine.InsEdge:
 		return g.insert(e, u.Time)
 	case engine.DelEdge:
-		return g.delete(e)
+		return (!u.Dated || !g.isOutside(u.Time)) && g.delete(e)
 	case engine.InsVertex:
 		return g.create(u.Vertex)
 	case engine.DelVertex:

@@ -55,6 +55,7 @@
 //	6 unmark      vertex string, set string
 //	7 txn         uvarint count, and that many updates, none a txn or an expire
 //	8 expire      nothing
+//	9 del_edge    as 2, for an edge of that time: outside the window it does nothing
 //
 // The hash is both the frame's checksum and the next frame's prev, so two logs
 // that agree on one frame's hash agree on all frames before it.

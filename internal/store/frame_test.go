@@ -46,6 +46,7 @@ var (
 		Updates: []engine.Update{
 			{Op: engine.InsEdge, Src: "a", Dst: "Zürich", Weight: 12.5, Time: 1700000000000, Watermark: 1690000000000},
 			{Op: engine.DelEdge, Src: "a", Dst: "b", Time: 1699999999999, Watermark: 1690000000001},
+			{Op: engine.DelEdge, Dated: true, Src: "a", Dst: "b", Time: 5},
 			{Op: engine.InsVertex, Vertex: "c", Time: math.MinInt64},
 			{Op: engine.DelVertex, Vertex: "c", Time: math.MaxInt64},
 			{Op: engine.Unmark, Vertex: "a", Set: "watchlist", Time: -1},
@@ -56,7 +57,7 @@ var (
 			{Op: engine.Txn},
 			{Op: engine.Expire, Watermark: 1690000000002},
 		},
-		Causes: []store.Cause{1, 1, 1, 1, 1, 3, 1, 2},
+		Causes: []store.Cause{1, 1, 1, 1, 1, 1, 3, 1, 2},
 	}
 )
 

@@ -27,6 +27,7 @@ const (
 	codeUnmark    = 6
 	codeTxn       = 7
 	codeExpire    = 8
+	codeDelDated  = 9
 )
 
 var (
@@ -39,6 +40,7 @@ var (
 		codeInsEdge: engine.InsEdge, codeDelEdge: engine.DelEdge,
 		codeInsVertex: engine.InsVertex, codeDelVertex: engine.DelVertex,
 		codeMark: engine.Mark, codeUnmark: engine.Unmark, codeTxn: engine.Txn, codeExpire: engine.Expire,
+		codeDelDated: engine.DelEdge,
 	}
 )
 
@@ -68,7 +70,11 @@ func (us *Updates) Size() int { return len(us.bytes) }
 func (us *Updates) Reset() { *us = Updates{bytes: us.bytes[:0]} }
 
 func (us *Updates) encode(u *engine.Update) {
-	b := binary.AppendVarint(append(us.bytes, codeOfOp[u.Op]), u.Time-us.time)
+	code := codeOfOp[u.Op]
+	if u.Dated && code == codeDelEdge {
+		code = codeDelDated
+	}
+	b := binary.AppendVarint(append(us.bytes, code), u.Time-us.time)
 	us.time = u.Time
 	switch u.Op {
 	case engine.InsEdge, engine.DelEdge:
@@ -127,7 +133,8 @@ func (r *updateReader) cause() Cause {
 }
 
 func (r *updateReader) update(inTxn bool) engine.Update {
-	u := engine.Update{Op: opOfCode[r.byte()]}
+	code := r.byte()
+	u := engine.Update{Op: opOfCode[code], Dated: code == codeDelDated}
 	r.time += r.varint()
 	u.Time = r.time
 	switch {
