@@ -73,3 +73,17 @@ func TestDefinitionsDifferOnlyInMeaning(t *testing.T) {
 		}
 	}
 }
+
+func TestWarnsOfAlertsThatCannotCome(t *testing.T) {
+	const folded = "name: n\ninputs: [{topic: t, edge: {src: {field: a, case: lower}, dst: {field: b, case: lower}}}]\n"
+	for text, want := range map[string]string{
+		"sets: {w: [0xab]}\nanalyses: [{name: h, algorithm: bfs, roots: w, limit: 3, alert: 3}]": "",
+		"sets: {w: [0xAb]}\nanalyses: [{name: h, algorithm: bfs, roots: w}]":                     `no edge can have the id "0xAb"`,
+		"sets: {w: [0xab]}\nanalyses: [{name: h, algorithm: bfs, roots: w, stop_at: typo}]":      `"typo", the stops of h`,
+		"sets: {w: [0xab]}\nanalyses: [{name: h, algorithm: bfs, roots: w, limit: 1, alert: 3}]": "beyond its limit of 1",
+	} {
+		if got := strings.Join(mustParse(t, folded+text).Warnings(), "\n"); !strings.Contains(got, want) || (got == "") != (want == "") {
+			t.Errorf("%s\ngot %q, want %q", text, got, want)
+		}
+	}
+}

@@ -1,9 +1,6 @@
 package config
 
 import (
-	"fmt"
-	"slices"
-
 	"github.com/hopstream/hopstream/internal/mapping"
 	"github.com/hopstream/hopstream/schemas"
 )
@@ -34,26 +31,6 @@ func (c *Config) InputTopics() []string {
 		topics[i] = input.Topic
 	}
 	return topics
-}
-
-// Warnings lists what is allowed, but is more likely a mistake.
-func (c *Config) Warnings() []string {
-	if slices.ContainsFunc(c.Inputs, func(input Input) bool { return input.IsNative() }) {
-		return nil // native updates can mark vertices
-	}
-	var warnings []string
-	for _, a := range c.Analyses {
-		if a.Roots != "" && len(c.Sets[a.Roots]) == 0 && !c.hasMarkInput(a.Roots) {
-			warnings = append(warnings, fmt.Sprintf(
-				"nothing adds to the set %q, the roots of %s; list its vertices under sets, or add an input of marks or of native updates",
-				a.Roots, a.Name))
-		}
-	}
-	return warnings
-}
-
-func (c *Config) hasMarkInput(set string) bool {
-	return slices.ContainsFunc(c.Inputs, func(input Input) bool { return input.Mark != nil && input.Mark.Set == set })
 }
 
 // HasEdges reports whether the input can insert edges, and so has a say in the watermark.

@@ -18,7 +18,12 @@ func (t *table) layOut(wanted *columns, sample []line, w *watch) error {
 	}
 	last := sample[len(sample)-1]
 	if delimiter, found := wanted.headerDelimiter(last); found {
-		return t.layOutByHeader(wanted, last, delimiter) // the lines above it, such as a title, are dropped
+		err := t.layOutByHeader(wanted, last, delimiter) // the lines above it, such as a title, are dropped
+		if above := slices.DeleteFunc(slices.Clone(sample[:len(sample)-1]), isComment); t.width == 1 && len(above) > 0 {
+			w.warnf("what is above the heading on line %d is taken for a title, from line %d, %.60q, on; if it has ids, move the heading to the top",
+				last.number, above[0].number, above[0].text)
+		}
+		return err
 	}
 	if len(wanted.required) == 1 && !wanted.native && !commonShape(sample, wanted.headerDelimiters, 2).isOfMost(sample) {
 		t.layOutList(wanted, sample, w)

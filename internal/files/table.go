@@ -75,7 +75,7 @@ func (t *table) repeatsHeader(cells [][]byte) bool {
 	return slices.EqualFunc(cells, t.header, func(cell []byte, name string) bool { return string(cell) == name })
 }
 
-var roundedID = regexp.MustCompile(`^\d([.,]\d+)?E\+\d\d$`)
+var roundedID = regexp.MustCompile(`^\d([.,]\d+)?[Ee]\+\d\d$`)
 
 // checkSpreadsheetDamage refuses cells that would be read, but not as they were meant.
 func (t *table) checkSpreadsheetDamage() error {
