@@ -10,6 +10,7 @@ package producer
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -18,6 +19,7 @@ import (
 	"github.com/hopstream/hopstream/internal/changelog"
 	"github.com/hopstream/hopstream/internal/failpoint"
 	"github.com/hopstream/hopstream/internal/kafka"
+	"github.com/hopstream/hopstream/internal/store"
 )
 
 // Config describes a deployment's output.
@@ -107,6 +109,9 @@ func (w *Writer) settle(ctx context.Context, t *Transaction) (Anchor, error) {
 		return Anchor{}, err
 	}
 	last, err := w.lastFrame(ctx, t.After.Offset)
+	if errors.Is(err, store.ErrFork) || errors.Is(err, changelog.ErrBroken) {
+		err = fmt.Errorf("%w: %w", kafka.ErrUnsettled, err)
+	}
 	if err != nil {
 		return Anchor{}, fmt.Errorf("look up the outcome of a transaction: %w", err)
 	}

@@ -8,18 +8,23 @@ import (
 	"github.com/twmb/franz-go/pkg/kerr"
 
 	"github.com/hopstream/hopstream/internal/cluster"
+	"github.com/hopstream/hopstream/internal/kafka"
 	"github.com/hopstream/hopstream/internal/store"
 )
 
 // Reset deletes all that the deployment has written to Kafka, and begins a log
 // that tells each member to empty its data directory. If it is cut short, the
 // service stops at what is left, and it can be run again.
-func (d *Deployment) Reset(ctx context.Context) (err error) {
+func (d *Deployment) Reset(ctx context.Context) error {
+	topics, err := d.topicsToEmpty(ctx)
+	if err != nil {
+		return err
+	}
 	// The coordinator refuses this if a member has joined since we looked.
 	if _, err := d.admin.DeleteGroup(ctx, d.cfg.Name); err != nil && !errors.Is(err, kerr.GroupIDNotFound) {
 		return fmt.Errorf("delete group %q: %w", d.cfg.Name, err)
 	}
-	for _, topic := range d.cfg.OwnTopics() {
+	for _, topic := range topics {
 		if err := cluster.Recreate(ctx, d.client, topic); err != nil {
 			return err
 		}
@@ -35,6 +40,20 @@ func (d *Deployment) Reset(ctx context.Context) (err error) {
 		return []string{"reset"}, nil
 	})
 	return err
+}
+
+// topicsToEmpty begins with the results and ends with the changelog. While only
+// one of the two is new, the service stops.
+func (d *Deployment) topicsToEmpty(ctx context.Context) ([]string, error) {
+	topics := []string{d.cfg.ResultsTopic(), d.cfg.DeadLettersTopic(), d.cfg.AlertsTopic()}
+	// A deployment that keeps no values needs no access to their topic.
+	switch _, err := kafka.Identify(ctx, d.client, d.cfg.ValuesTopic()); {
+	case err == nil:
+		topics = append(topics, d.cfg.ValuesTopic())
+	case !errors.Is(err, kerr.TopicAuthorizationFailed):
+		return nil, err
+	}
+	return append(topics, d.cfg.SnapshotsTopic(), d.cfg.ChangelogTopic()), nil
 }
 
 // ResetLocal empties a data directory that no process is using.

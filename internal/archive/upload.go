@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"sync"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
@@ -20,6 +21,9 @@ import (
 // transaction out of the network or the broker.
 const maxChunkBytes = 1 << 20
 
+// chunkTimeout ends the retries of a chunk, which the client would keep up in silence.
+const chunkTimeout = time.Minute
+
 // Upload copies a local snapshot to the topic. The caller sets the copy's TopicID.
 func Upload(ctx context.Context, dial kafka.Dial, topic kafka.Topic, from *store.Snapshots, snapshot store.Snapshot) (store.Copy, error) {
 	client, err := dial("upload", kgo.RecordPartitioner(kgo.ManualPartitioner()), kgo.ProducerLinger(0), kgo.ProducerBatchMaxBytes(int32(topic.MaxBytes)))
@@ -30,7 +34,14 @@ func Upload(ctx context.Context, dial kafka.Dial, topic kafka.Topic, from *store
 	defer hangUp()
 	defer context.AfterFunc(ctx, hangUp)() // a context alone does not fail a record in flight
 
-	u := &uploader{topic: topic, send: func(record *kgo.Record) error { return client.ProduceSync(ctx, record).FirstErr() }}
+	u := &uploader{topic: topic, send: func(record *kgo.Record) error {
+		patience := time.AfterFunc(chunkTimeout, hangUp)
+		err := client.ProduceSync(ctx, record).FirstErr()
+		if !patience.Stop() {
+			return fmt.Errorf("a chunk was not accepted within %v; check the topic's replicas", chunkTimeout)
+		}
+		return err
+	}}
 	_, _ = rand.Read(u.next.upload[:]) // it cannot fail
 	if err := u.upload(func(to io.Writer) error { return from.Export(snapshot.Seq, to) }); err != nil {
 		return store.Copy{}, fmt.Errorf("copy a snapshot to topic %q: %w", topic.Name, err)

@@ -115,6 +115,11 @@ func (c *Cluster) checkUnused(ctx context.Context, dial kafka.Dial, group []kadm
 	if len(group) > 0 {
 		return kafka.Reset.Stopf("group %q has committed offsets, "+gone, c.cfg.Name, c.cfg.ChangelogTopic())
 	}
+	if used, err := c.trimmedTopic(ctx, dial); err != nil {
+		return err
+	} else if used != "" {
+		return kafka.Reset.Stopf("topic %q has had records, "+gone, used, c.cfg.ChangelogTopic())
+	}
 	results, err := kafka.OpenCursor(ctx, dial, "scan", c.cfg.ResultsTopic(), 0)
 	if err != nil {
 		return err
@@ -128,4 +133,20 @@ func (c *Cluster) checkUnused(ctx context.Context, dial kafka.Dial, group []kadm
 		}
 	}
 	return err
+}
+
+// trimmedTopic names one whose first records have been deleted, if there is one.
+func (c *Cluster) trimmedTopic(ctx context.Context, dial kafka.Dial) (string, error) {
+	client, err := dial("admin")
+	if err != nil {
+		return "", err
+	}
+	defer client.Close()
+	spans, err := kafka.Spans(ctx, client, c.cfg.ResultsTopic(), c.cfg.ChangelogTopic())
+	for _, topic := range slices.Sorted(maps.Keys(spans)) {
+		if spans[topic][0].Start > 0 {
+			return topic, nil
+		}
+	}
+	return "", err
 }

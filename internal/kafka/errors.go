@@ -28,6 +28,9 @@ const (
 // ErrSuperseded reports that another owner has written to the changelog.
 var ErrSuperseded = errors.New("another owner has committed in the meantime")
 
+// ErrUnsettled reports that the changelog is in no state to tell what became of a transaction.
+var ErrUnsettled = errors.New("the changelog does not continue from the last commit")
+
 const grantAccess = "grant this principal access to the deployment's topics, group and transactional id"
 
 // A class is one row of the table. Only a Stop has a remedy.
@@ -56,6 +59,7 @@ var classes = []class{
 	{kgo.ErrMaxDecompress, Stop, "a batch of over 1 GiB cannot be read: delete the records up to its end, and start again to be offered accept-gap"},
 
 	{ErrSuperseded, Recover, ""},
+	{ErrUnsettled, Recover, ""},
 	// A topic's limit was lowered, and the records were cut to the old one.
 	{kerr.MessageTooLarge, Recover, ""},
 	{kerr.RecordListTooLarge, Recover, ""},

@@ -23,6 +23,8 @@ type applier struct {
 	emitted  engine.Version
 	source   schemas.Source // of the result being encoded
 
+	late, lateAlarm int64 // see noteLate
+
 	recorded *store.Deployment // the last that is in a batch
 	// restless is whether there has been input since the last snapshot. The frames
 	// that snapshots cause must not cause the next.
@@ -78,11 +80,12 @@ func (a *applier) begin(ctx context.Context) error {
 	a.recordDeployment()
 	err := a.configure()
 	if err == nil && a.cfg.Output.Values && !a.hasTable {
-		err = a.addTable()
+		err = a.fillTable(ctx)
 	}
 	if err != nil {
 		return err
 	}
+	a.recordDeployment()
 	a.metrics.observeGraph(a.graph)
 	return a.handOver(ctx)
 }
@@ -153,6 +156,9 @@ func (a *applier) settleVersion(ctx context.Context, receipt *engine.Receipt) er
 	}
 	s := a.sessions.behind(receipt.Session)
 	record, update := s.takeUpdate()
+	if receipt.Late {
+		a.noteLate(update, record, receipt.Watermark)
+	}
 	if err := a.addVersion(receipt, update, store.CauseRecord, record); err != nil {
 		return err
 	}

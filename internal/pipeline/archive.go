@@ -131,9 +131,9 @@ func (t *term) upload(ctx context.Context, s *stock, local store.Snapshot) error
 		return err
 	}
 	uploaded.TopicID = s.topicID
-	next := *t.deployment.Load()
-	next.Snapshots = append([]store.Copy{uploaded}, s.usable[:min(len(s.usable), keptCopies-1)]...)
-	t.deployment.Store(&next)
+	t.amend(func(d *store.Deployment) {
+		d.Snapshots = append([]store.Copy{uploaded}, s.usable[:min(len(s.usable), keptCopies-1)]...)
+	})
 	notify(t.snapshots.attention)
 	t.log.Info("copied a snapshot to Kafka", "version", uploaded.Version, "bytes", uploaded.Size)
 	return nil

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
@@ -28,6 +29,7 @@ const (
 // decode goes on through a run, until its records have decoded to room bytes.
 func (t *term) decode(ctx context.Context, r *run, room int, last excess) error {
 	r.updates = slices.Grow(r.updates, len(r.Records)-r.decoded.records)
+	now := time.Now().UnixMilli()
 	for ; !r.isDecoded() && r.decoded.bytes <= room; r.decoded.records++ {
 		record := r.Records[r.decoded.records]
 		if record.Attrs.IsControl() {
@@ -51,11 +53,25 @@ func (t *term) decode(ctx context.Context, r *run, room int, last excess) error 
 		case why != nil:
 			r.rejected = append(r.rejected, rejected{record, why})
 		default:
+			if t.cfg.Window == 0 {
+				tameTimes(&update, now)
+			}
 			r.updates = append(r.updates, update)
 		}
 		r.decoded.bytes = bytes
 	}
 	return nil
+}
+
+// tameTimes dates an edge from the far future now. Without a window its time has
+// no effect, but a window that is added later starts at the latest time so far.
+func tameTimes(u *engine.Update, now int64) {
+	if u.Time > now+(24*time.Hour).Milliseconds() {
+		u.Time = now
+	}
+	for i := range u.Updates {
+		tameTimes(&u.Updates[i], now)
+	}
 }
 
 // updateBytes is the memory that an update points to.

@@ -1,8 +1,8 @@
 package pipeline
 
 import (
-	"cmp"
 	"context"
+	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
@@ -69,21 +69,14 @@ func (a *applier) addResult(receipt *engine.Receipt, cause schemas.Cause, source
 	return err
 }
 
-// addTable fills a values topic that is new to the deployment.
-func (a *applier) addTable() error {
-	reader := a.graph.NewReader()
-	defer reader.Close()
-	for _, analysis := range a.cfg.Analyses {
-		var refusal error
-		err := reader.Values(a.version, analysis.Name, func(vertex string, value engine.Value) {
-			refusal = cmp.Or(refusal, a.open.records.AddValue(&schemas.Value{Version: a.version, Analysis: analysis.Name, Vertex: vertex, Value: value}))
-		})
-		if err = cmp.Or(err, refusal); err != nil {
-			return kafka.Stopf("%w", err)
-		}
+// noteLate speaks up at the 1st, 10th, 100th... edge of a term that is outside the window.
+func (a *applier) noteLate(update *engine.Update, record *kgo.Record, watermark int64) {
+	if a.late++; a.late >= a.lateAlarm {
+		a.lateAlarm = 10 * a.late
+		a.log.Warn("an edge was outside the window already, and had no effect; check the time's unit and the producer's lag, or widen the window",
+			"topic", record.Topic, "partition", record.Partition, "offset", record.Offset,
+			"time_of_edge", time.UnixMilli(update.Time).UTC(), "watermark", time.UnixMilli(watermark).UTC(), "so_far", a.late)
 	}
-	a.hasTable = true
-	return nil
 }
 
 // addDeadLetter speaks up when an input has had nothing else for long.

@@ -10,7 +10,6 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/hopstream/hopstream/engine"
-	"github.com/hopstream/hopstream/internal/audit"
 	"github.com/hopstream/hopstream/internal/servicetest"
 	"github.com/hopstream/hopstream/internal/store/storetest"
 	"github.com/hopstream/hopstream/internal/tail"
@@ -41,18 +40,6 @@ func payments(d *servicetest.Deployment, partition int32, count int) (records []
 	return records
 }
 
-// wantCleanAudit holds results, alerts, values and expiries against the oracle.
-func wantCleanAudit(t *testing.T, d *servicetest.Deployment) *audit.Report {
-	t.Helper()
-	d.AwaitNoLag()
-	report, err := audit.Run(t.Context(), d.Config("."), audit.Options{Every: 7})
-	must(t, err)
-	if len(report.Findings) > 0 || len(report.Unchecked) > 0 {
-		t.Fatalf("the audit found %v, and left out %q", report.Findings, report.Unchecked)
-	}
-	return report
-}
-
 func TestTheWindowSurvivesFailoverAndRestart(t *testing.T) {
 	t.Parallel()
 	for _, format := range []string{"json", "avro"} {
@@ -71,7 +58,7 @@ func TestTheWindowSurvivesFailoverAndRestart(t *testing.T) {
 			standby.awaitTerm(1)
 			owner = standby
 		}
-		if report := wantCleanAudit(t, d); report.Alerts < 20 || report.Results <= report.Inputs || owner.metric("graph_edges") > 90 {
+		if report := d.Audit(); report.Alerts < 20 || report.Results <= report.Inputs || owner.metric("graph_edges") > 90 {
 			t.Errorf("%s: %+v, with %v edges", format, report, owner.metric("graph_edges"))
 		}
 	}
@@ -96,7 +83,7 @@ func TestAFastPartitionDoesNotExpireASlowOnesBacklog(t *testing.T) {
 	d.Send(d.Records(`{"op":"ins_edge","src":"a","dst":"b","time":"2999-01-01T00:00:00Z"}`)...)
 	m.awaitMetric("late_updates_total", 1)
 	m.awaitMetric("dead_letters_total", 1)
-	if wantCleanAudit(t, d); m.metric("graph_edges") != 50 {
+	if d.Audit(); m.metric("graph_edges") != 50 {
 		t.Errorf("%v edges are left", m.metric("graph_edges"))
 	}
 }
@@ -163,7 +150,7 @@ func TestMembersWithDifferentAnalysesTakeTurns(t *testing.T) {
 				t.Fatalf("turn %d left %v in the table", turn, key)
 			}
 		}
-		if configs != 1+turn || turn == 1 && !maps.Equal(table, valuesTopic(t, d)) {
+		if configs != 1+turn || turn%2 == 1 && !maps.Equal(table, valuesTopic(t, d)) {
 			t.Fatalf("turn %d: %d versions have the cause config, or the values topic differs from %v", turn, configs, table)
 		}
 	}
@@ -193,6 +180,21 @@ func TestAStandbyFollowsAChangeOfTheAnalyses(t *testing.T) {
 		t.Error("the standby changed the analyses again when it took over")
 	}
 	second.wantLoads(1)
+}
+
+func TestAWindowCanBeAddedAfterATimeFromTheFuture(t *testing.T) {
+	t.Parallel()
+	d := servicetest.New(t, 1)
+	m := start(t, d, Options{})
+	d.Send(d.Records(`{"op":"ins_edge","src":"a","dst":"b","time":"9999-12-31T00:00:00Z"}`)...)
+	m.settledVersion(d)
+	m.stop()
+	d.Settings["window"] = "30d"
+	m = start(t, d, Options{})
+	d.Send(payments(d, 0, 5)...)
+	if m.settledVersion(d); m.metric("graph_edges") != 6 {
+		t.Errorf("the graph has %v edges, want 6", m.metric("graph_edges"))
+	}
 }
 
 func TestAnInputThatIsAllRejectedIsReported(t *testing.T) {

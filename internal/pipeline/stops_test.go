@@ -75,6 +75,12 @@ func TestMissingDataStopsWithCauseAndRemedy(t *testing.T) {
 		{"changelog deleted", func(s *scene) { s.delete(".changelog") }, []string{".changelog", "created again"}},
 		{"changelog and disk lost", func(s *scene) { s.delete(".changelog"); s.loseDisk() }, []string{"has committed offsets", startAnew}},
 		{"only results left", func(s *scene) { s.delete(".changelog"); s.loseDisk(); s.deleteGroup() }, []string{"has results", startAnew}},
+		{"only the trace of results left", func(s *scene) {
+			s.delete(".changelog")
+			s.loseDisk()
+			s.deleteGroup()
+			must(s.t, s.kafka().DeleteRecords(s.Name+".results", 0, -1))
+		}, []string{"has had records", startAnew}},
 		{"start of the changelog lost with the disk", func(s *scene) {
 			must(s.t, s.kafka().DeleteRecords(s.Name+".changelog", 0, 2))
 			s.loseDisk()
@@ -160,4 +166,18 @@ func TestUnworkableSettingsStop(t *testing.T) {
 			launch(t, d, Options{}).wantFailure(want)
 		})
 	}
+}
+
+func TestAFailedCommitOnABrokenChangelogStops(t *testing.T) {
+	t.Parallel()
+	s := newScene(t)
+	m := start(t, s.Deployment, Options{Disk: s.disk})
+	s.Send(&kgo.Record{Topic: s.Name + ".changelog", Value: []byte("hello")})
+	usurper, err := s.Dial("usurper", kgo.TransactionalID(s.Name))
+	must(t, err)
+	defer usurper.Close()
+	_, _, err = usurper.ProducerID(t.Context())
+	must(t, err)
+	s.Send(s.Updates(1)...)
+	m.wantFailure(".changelog", "is not a chunk")
 }

@@ -63,7 +63,9 @@ func (t *term) findCommittedState(ctx context.Context) error {
 	t.opening = store.Header{Term: state.Term + 1, Emitted: state.Emitted, Positions: t.cluster.Positions(state.Positions, spans)}
 	deployment := t.cluster.Identified(state.Deployment)
 	t.backlog, t.hasTable = newBacklog(spans), t.cfg.Output.Values && deployment.ValuesTopicID == t.cluster.ValuesTopicID
-	deployment.Definition, deployment.ValuesTopicID = t.cfg.Definition(), t.cluster.ValuesTopicID
+	if deployment.Definition = t.cfg.Definition(); !t.hasTable {
+		deployment.ValuesTopicID = ""
+	}
 	t.deployment.Store(deployment)
 	return err
 }

@@ -92,6 +92,16 @@ func (t *term) close() {
 	}
 }
 
+// amend changes the deployment, for the next frame.
+func (t *term) amend(change func(*store.Deployment)) {
+	for done := false; !done; {
+		before := t.deployment.Load()
+		next := *before
+		change(&next)
+		done = t.deployment.CompareAndSwap(before, &next)
+	}
+}
+
 // A budget bounds the bytes that are on their way through several stages.
 type budget struct {
 	size int64
