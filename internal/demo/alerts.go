@@ -14,8 +14,8 @@ import (
 const (
 	// closeHops is the alert of a demo whose configuration has none.
 	closeHops = 2
-	// The screen shows a few alerts of each analysis, state and length of path.
-	maxOfAKind, maxShownAlerts = 2, 12
+	// The screen shows a few alerts of each state and length of path.
+	maxOfAKind, longPath = 2, 4
 )
 
 // AlertOnCloseAccounts gives the first bfs an alert, unless some analysis has one.
@@ -41,18 +41,18 @@ func (a *alerts) add(alert *schemas.Alert) {
 	}
 	alike, wasShown := 0, false
 	for _, shown := range a.sample {
-		if shown.Analysis == alert.Analysis {
-			wasShown = wasShown || shown.Vertex == alert.Vertex
-			if shown.Raised == alert.Raised && len(shown.Path.Steps) == len(alert.Path.Steps) {
-				alike++
-			}
+		wasShown = wasShown || shown.Analysis == alert.Analysis && shown.Vertex == alert.Vertex
+		if shown.Raised == alert.Raised && kindOfPath(shown) == kindOfPath(alert) {
+			alike++
 		}
 	}
 	isRoot := len(alert.Path.Steps) == 1
-	if !isRoot && alert.Raised != wasShown && alike < maxOfAKind && len(a.sample) < maxShownAlerts {
+	if !isRoot && alert.Raised != wasShown && alike < maxOfAKind {
 		a.sample = append(a.sample, alert)
 	}
 }
+
+func kindOfPath(alert *schemas.Alert) int { return min(len(alert.Path.Steps), longPath) }
 
 func (a *alerts) print(w io.Writer) {
 	if a.raised == 0 {
