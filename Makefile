@@ -10,9 +10,11 @@ demo: build
 test:
 	go test -count=1 ./...
 
-# The detector cannot see into that binary either, so e2e is left out.
+# The detector cannot see into that binary either, so e2e is left out. It
+# slows the engine tenfold, so that gets fewer seeds.
 test-race:
-	go test -race $$(go list ./... | grep -v /e2e)
+	go test -race ./engine -seeds 1
+	go test -race $$(go list ./... | grep -v -e /e2e -e '/engine$$')
 
 # Prints the classifier's coefficients and the merit of each index threshold.
 fit:

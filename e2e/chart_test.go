@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"fmt"
+	"net/http"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -70,7 +71,7 @@ func (r *release) test(behind *pod) {
 	readManifest(r.t, "service.yaml", &service)
 	port := service.Spec.Ports[0]
 	r.services = map[string]string{fmt.Sprint(service.Metadata.Name, ":", port.Port): behind.addresses[port.Target]}
-	for file, want := range map[string]string{"check.yaml": ".updates"} {
+	for file, want := range map[string]string{"check.yaml": ".updates", "status.yaml": "version"} {
 		var test struct{ Spec podSpec }
 		readManifest(r.t, file, &test)
 		behind.awaitReady()
@@ -107,6 +108,13 @@ func TestRollingRestartOfTheRenderedChart(t *testing.T) {
 	stopFeeding()
 	d.Audit()
 
+	for _, p := range pods {
+		for token, want := range map[string]int{"wrong": http.StatusUnauthorized, chartToken: http.StatusOK} {
+			if got := p.status(p.Readiness, "/v1/version", http.Header{"Authorization": {"Bearer " + token}}); got != want {
+				t.Errorf("with the token %q: status %d, want %d", token, got, want)
+			}
+		}
+	}
 	r.test(pods[0])
 }
 

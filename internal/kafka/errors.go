@@ -44,6 +44,7 @@ type class struct {
 // Any other error is a LookUp, which is safe whatever became of the request.
 var classes = []class{
 	{kerr.SaslAuthenticationFailed, Stop, "check the credentials"},
+	{kerr.UnsupportedSaslMechanism, Stop, "set kafka.sasl.mechanism to one that the brokers offer"},
 	{kerr.ClusterAuthorizationFailed, Stop, grantAccess},
 	{kerr.GroupAuthorizationFailed, Stop, grantAccess},
 	{kerr.TopicAuthorizationFailed, Stop, grantAccess},

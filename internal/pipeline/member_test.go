@@ -132,11 +132,11 @@ func (m *member) settledVersion(d *servicetest.Deployment) float64 {
 	return m.metric("committed_version")
 }
 
-// wantLoads insists on how often the member has built its graph in bulk.
-func (m *member) wantLoads(want int) {
+// wantOneLoad insists that the member has built its graph in bulk only once.
+func (m *member) wantOneLoad() {
 	m.t.Helper()
-	if n := m.log.Count("loaded the graph"); n != want {
-		m.t.Errorf("the member loaded its graph %d times, want %d", n, want)
+	if n := m.log.Count("loaded the graph"); n != 1 {
+		m.t.Errorf("the member loaded its graph %d times, want once", n)
 	}
 }
 

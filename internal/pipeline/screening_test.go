@@ -124,8 +124,10 @@ func TestMembersWithDifferentAnalysesTakeTurns(t *testing.T) {
 	d := snapshotting(servicetest.NewEmbedded(t, 3))
 	files := []map[string]string{
 		{"analyses": "[" + nearHops + ", " + rings + "]", "window": "1000d", "output": "{}"},
-		{"analyses": "[{name: hops, algorithm: sswp, roots: watchlist, direction: both}, {name: back, algorithm: reach, roots: watchlist, direction: in}]",
-			"window": "100s", "output": "{values: true}"},
+		{
+			"analyses": "[{name: hops, algorithm: sswp, roots: watchlist, direction: both}, {name: back, algorithm: reach, roots: watchlist, direction: in}]",
+			"window":   "100s", "output": "{values: true}",
+		},
 	}
 	maps.Copy(d.Settings, files[0])
 	owner := start(t, d, Options{})
@@ -136,7 +138,7 @@ func TestMembersWithDifferentAnalysesTakeTurns(t *testing.T) {
 		standby.awaitMetric("committed_version", owner.settledVersion(d))
 		owner.stop()
 		standby.awaitTerm(1)
-		standby.wantLoads(1)
+		standby.wantOneLoad()
 		owner = standby
 
 		d.Send(timed(1000*turn+300, d.Updates(300))...)
@@ -179,7 +181,7 @@ func TestAStandbyFollowsAChangeOfTheAnalyses(t *testing.T) {
 	if fold(t, d); second.log.Count("changed the analyses") != 1 {
 		t.Error("the standby changed the analyses again when it took over")
 	}
-	second.wantLoads(1)
+	second.wantOneLoad()
 }
 
 func TestAWindowCanBeAddedAfterATimeFromTheFuture(t *testing.T) {

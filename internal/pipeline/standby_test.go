@@ -34,7 +34,7 @@ func TestAWarmStandbyTakesOverWithItsGraph(t *testing.T) {
 		d.Send(d.Updates(1000)...)
 		owner.stop()
 		standby.awaitTerm(1)
-		standby.wantLoads(1)
+		standby.wantOneLoad()
 		owner = standby
 	}
 	d.Send(d.Updates(500)...)
@@ -120,7 +120,7 @@ func TestAnIdleOwnerThatIsReplacedKeepsItsGraph(t *testing.T) {
 	terms := first.terms.Load()
 	second.stop()
 	first.awaitTerm(terms + 1)
-	first.wantLoads(1)
+	first.wantOneLoad()
 	d.Send(d.Updates(300)...)
 	d.Audit()
 }

@@ -123,7 +123,7 @@ type runs [][]Timed
 func (r *runs) Len() int           { return len(*r) }
 func (r *runs) Less(i, j int) bool { return (*r)[i][0].Time < (*r)[j][0].Time }
 func (r *runs) Swap(i, j int)      { (*r)[i], (*r)[j] = (*r)[j], (*r)[i] }
-func (r *runs) Push(run any)       { *r = append(*r, run.([]Timed)) } //nolint:forcetypeassert,errcheck // only seal pushes
+func (r *runs) Push(run any)       { *r = append(*r, run.([]Timed)) }
 
 func (r *runs) Pop() any {
 	*r = slices.Delete(*r, len(*r)-1, len(*r))
