@@ -41,7 +41,7 @@ func newMetrics(registry *prometheus.Registry, s *service) *metrics {
 		registry = prometheus.NewRegistry()
 		registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	}
-	f := factory{promauto.With(prometheus.WrapRegistererWithPrefix("hopstream_", registry))}
+	f := newFactory(registry)
 	snapshots := f.gauges("snapshot_version", "The version of the newest snapshot on the disk and, on the owner, in Kafka.", "place")
 	updates := f.counters("updates_total", "Committed versions, by whether they changed a value or a parent.", "class")
 	queued := f.gauges("queued_bytes", "Memory held by work that is not yet committed.", "queue")
@@ -80,12 +80,12 @@ func newMetrics(registry *prometheus.Registry, s *service) *metrics {
 	}
 	registry.MustRegister(m.latency)
 	f.measure("snapshot_age_seconds", "The age of the newest snapshot on the disk, or 0.", func() float64 { return m.snapshotAge(s.opts.Disk) })
-	f.measureMember(s)
 	return m
 }
 
-// measureMember adds what is read off the member at each scrape.
-func (f factory) measureMember(s *service) {
+// measureMember adds what is read off the member at each scrape, which may come at once.
+func (s *service) measureMember() {
+	f := newFactory(s.metrics.registry)
 	f.flag("owner", "1 while this member is the owner and has taken over.", s.isOwner)
 	f.flag("ready", "1 while /readyz answers 200.", func() bool { ready, _ := s.Readiness(); return ready })
 	f.flag("live", "1 while /healthz answers 200.", func() bool { return s.Liveness() == nil })
@@ -183,6 +183,10 @@ func valueOf(gauge prometheus.Gauge) float64 {
 func observeSince(h prometheus.Histogram, began time.Time) { h.Observe(time.Since(began).Seconds()) }
 
 type factory struct{ promauto.Factory }
+
+func newFactory(registry *prometheus.Registry) factory {
+	return factory{promauto.With(prometheus.WrapRegistererWithPrefix("hopstream_", registry))}
+}
 
 func (f factory) counters(name, help string, labels ...string) *prometheus.CounterVec {
 	return f.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, labels)

@@ -66,6 +66,7 @@ func newService(cfg *config.Config, log *slog.Logger, opts Options) (s *service,
 	}
 	s.view.View = view.New(cfg)
 	s.metrics = newMetrics(opts.Metrics, s)
+	s.measureMember()
 	s.pool = pond.NewPool(runtime.GOMAXPROCS(0), pond.WithoutPanicRecovery())
 	return s, nil
 }
