@@ -1,4 +1,4 @@
-.PHONY: build demo test test-race fit pgo
+.PHONY: build demo test test-race fuzz fit pgo
 
 build:
 	CGO_ENABLED=0 go build -o bin/hopstream ./cmd/hopstream
@@ -15,6 +15,12 @@ test:
 test-race:
 	go test -race ./engine -seeds 1
 	go test -race $$(go list ./... | grep -v -e /e2e -e '/engine$$')
+
+# Runs every fuzz target for FUZZTIME.
+FUZZTIME ?= 30s
+fuzz:
+	grep -ro --include='*_test.go' '^func Fuzz[A-Za-z]*' . | while IFS=': ' read -r file _ target; do \
+		go test $$(dirname $$file) -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) || exit; done
 
 # Prints the classifier's coefficients and the merit of each index threshold.
 fit:

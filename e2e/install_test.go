@@ -24,8 +24,8 @@ func TestTheInstalledBinaryRunsTheDemoInAnEmptyFolder(t *testing.T) {
 	}
 	screen := p.stdout.String()
 	for _, want := range []string{
-		`acct-\d+ +1 +watched-\d`, `-\d+ +2 +acct-\d+`, `160,000 sent .* 0 dead letters`, `up to version 160,001`,
-		`throughput +[1-9]`, `latency +p50 `,
+		`raised +hops +acct-\d+ is 1 hop away: watched-\d -\(9[\d.]+\)-> acct-`, `is 2 hops away`, `cleared +hops`,
+		`160,000 sent .* 0 dead letters`, `throughput +[1-9]`, `latency +p50 `,
 	} {
 		if !regexp.MustCompile(want).MatchString(screen) {
 			t.Errorf("no %q in:\n%s", want, screen)

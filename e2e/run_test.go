@@ -153,6 +153,6 @@ func TestAFatalErrorIsTheLastLine(t *testing.T) {
 	wantFailure(serve(t, d, disk), "in use by another process")
 
 	first.signal(syscall.SIGTERM)
-	d.Settings["analyses"] = "[{name: hops, algorithm: bfs, roots: watchlist}]"
-	wantFailure(serve(t, d, disk), "put the analyses back")
+	d.Settings["inputs"] = "[{topic: nowhere}]"
+	wantFailure(serve(t, d, disk), `input topic "nowhere" does not exist`)
 }
