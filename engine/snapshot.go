@@ -2,7 +2,6 @@ package engine
 
 import (
 	"io"
-	"math"
 
 	"github.com/hopstream/hopstream/engine/internal/graph"
 	"github.com/hopstream/hopstream/engine/internal/image"
@@ -116,10 +115,14 @@ func (s *Snapshot) writeEdges(out *image.Writer) {
 }
 
 func (s *Snapshot) writeTimedEdges(out *image.Writer) {
-	for written := 1; out.Err() == nil && s.times.Due(math.MaxInt64); written++ {
-		e := s.times.Pop()
-		if s.writeEdge(out, e.Src, e.Dst, e.Weight, e.Time); written%s.step == 0 {
-			s.graph.config.pause()
+	written := 0
+	for e := range s.times.Drain() {
+		s.writeEdge(out, e.Src, e.Dst, e.Weight, e.Time)
+		if written++; written%s.step != 0 {
+			continue
+		}
+		if s.graph.config.pause(); out.Err() != nil {
+			return
 		}
 	}
 }

@@ -117,6 +117,9 @@ func (id *ID) appendFolded(buf, text []byte) []byte {
 		return append(buf, text...)
 	}
 	lower, upper := id.Case == Lower, id.Case == Upper
+	if id.Remove == "" {
+		buf, text = appendFoldedASCII(buf, text, lower)
+	}
 	for _, r := range string(text) {
 		switch {
 		case id.Remove != "" && strings.ContainsRune(id.Remove, r):
@@ -129,4 +132,24 @@ func (id *ID) appendFolded(buf, text []byte) []byte {
 		buf = utf8.AppendRune(buf, r)
 	}
 	return buf
+}
+
+// appendFoldedASCII is several times faster than going by runes. It returns what
+// is left from the first other character on.
+func appendFoldedASCII(buf, text []byte, lower bool) (_, rest []byte) {
+	const caseBit, letters = 'a' - 'A', 26
+	first := byte('a')
+	if lower {
+		first = 'A'
+	}
+	for i, c := range text {
+		if c >= utf8.RuneSelf {
+			return buf, text[i:]
+		}
+		if c-first < letters {
+			c ^= caseBit
+		}
+		buf = append(buf, c)
+	}
+	return buf, nil
 }

@@ -12,6 +12,7 @@ package window
 import (
 	"cmp"
 	"container/heap"
+	"iter"
 	"math"
 	"slices"
 )
@@ -105,6 +106,25 @@ func (q *Queue) payDebt(e *Timed) bool {
 		q.debts[e.Edge] = debts[1:]
 	}
 	return true
+}
+
+// Drain returns every edge, in no order, and uses the queue up.
+func (q *Queue) Drain() iter.Seq[Timed] {
+	return func(yield func(Timed) bool) {
+		// Only debts need the edges by age.
+		for len(q.debts) > 0 && q.Due(math.MaxInt64) {
+			if !yield(q.Pop()) {
+				return
+			}
+		}
+		for _, run := range append(q.sorted, q.open) {
+			for _, e := range run {
+				if !yield(e) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // Clone returns a queue that changes on its own. It shares the sorted runs.

@@ -109,6 +109,7 @@ func (b *bench) measureFormat(ctx context.Context, format schemas.Format, log *s
 		if m.ShareOfCopy = m.RecordsPerSecond / measured[0].RecordsPerSecond; t.isVariant() {
 			m.ShareOfPlain = m.RecordsPerSecond / measured[1].RecordsPerSecond
 		}
+		log.Info("measured", "records_per_second", int(m.RecordsPerSecond), "p50_ms", m.P50Millis, "p99_ms", m.P99Millis)
 	}
 	return measured, nil
 }
