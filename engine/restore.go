@@ -71,8 +71,9 @@ func (g *Graph) restoreMarks(in *image.Reader, ids []uint32) {
 	}
 }
 
-// readEdges returns the single edges, for loading in bulk, and all other counts.
+// readEdges returns edges for loading in bulk, and the counts that are negative or large.
 func (g *Graph) readEdges(in *image.Reader, ids []uint32) (edges []NumberedEdge, corrections []graph.Counted) {
+	const maxInBulk = 4 // of equal edges; a correction costs about as much
 	for in.More(image.Edges) {
 		e := in.Edge()
 		if int(max(e.Src, e.Dst)) >= len(ids) || checkWeight(e.Weight) != nil {
@@ -84,7 +85,7 @@ func (g *Graph) readEdges(in *image.Reader, ids []uint32) (edges []NumberedEdge,
 			g.window.add(window.Edge{Src: ids[e.Src], Dst: ids[e.Dst], Weight: weight}, e.Extra)
 			count = 1
 		}
-		if count > 0 {
+		for range min(count, maxInBulk) {
 			if len(edges) == cap(edges) {
 				edges = slices.Grow(edges, len(edges)) // append would grow by a quarter, and copy five times as much
 			}

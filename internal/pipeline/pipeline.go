@@ -50,6 +50,8 @@ type limits struct {
 	frameBytes int
 	// outputBytes is for output that is synced and not yet committed.
 	outputBytes int64
+	// partingBytes is the least log for which a graceful stop writes a snapshot.
+	partingBytes int64
 	// stop is how long the last commit may take after a graceful stop.
 	stop time.Duration
 	// commit is how long a commit may take before the member is not ready.
@@ -70,6 +72,7 @@ var defaultLimits = limits{
 	expansionBytes: 32 << 20,
 	frameBytes:     4 << 20,
 	outputBytes:    32 << 20,
+	partingBytes:   4 << 20,
 	stop:           20 * time.Second,
 	commit:         5 * time.Second,
 	stall:          2 * time.Minute,
@@ -124,11 +127,17 @@ func (s *service) run(stop context.Context) error {
 
 	ctx, abandon := context.WithCancel(context.WithoutCancel(stop))
 	defer abandon()
+	parting, depart := context.WithCancel(ctx)
+	defer depart()
+	defer context.AfterFunc(stop, func() { time.AfterFunc(s.limits.stop/2, depart) })()
 	served := make(chan error, 1)
 	go func() {
 		r := &replica{service: s}
 		err := s.retry(stop, "serve", func(stop context.Context) error { return r.serve(ctx, stop) })
-		leave() // the next owner need not wait for a snapshot to be given up
+		leave() // the next owner need not wait for a snapshot
+		if stop.Err() != nil && unlessStopped(stop, err) == nil && kafka.Classify(context.Cause(stop)) != kafka.Stop {
+			r.leaveSnapshot(parting)
+		}
 		r.close()
 		served <- err
 	}()

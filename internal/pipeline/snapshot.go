@@ -18,6 +18,8 @@ const (
 	// tailsPerSnapshot bounds the log after a snapshot by the snapshot's size, as
 	// replaying is several times slower than loading in bulk.
 	tailsPerSnapshot = 4
+	// tailsAtStop is the same for a graceful stop, when a snapshot holds no record up.
+	tailsAtStop = 16
 	// burst is how long a snapshot is written before it rests for as long again.
 	burst = 2 * time.Millisecond
 )
@@ -74,8 +76,12 @@ func (s *snapshotter) due() bool {
 	if s.busy.Load() {
 		return false
 	}
-	newest := s.files.Newest()
-	return s.demanded.Load() || s.logged.Load()-newest.Logged >= s.distance(newest.Size/tailsPerSnapshot)
+	return s.demanded.Load() || s.isDueAfter(s.files.Newest().Logged)
+}
+
+// isDueAfter reports whether the log has grown enough since it had this size.
+func (s *snapshotter) isDueAfter(logged int64) bool {
+	return s.logged.Load()-logged >= s.distance(s.files.Newest().Size/tailsPerSnapshot)
 }
 
 // take holds the graph as it is now, between two epochs, for save or abandon.
@@ -90,7 +96,7 @@ func (s *snapshotter) save(state store.State) {
 	snapshot := s.taken.Swap(nil)
 	s.saving.Go(func() {
 		began := time.Now()
-		err := s.files.Save(state, &pacer{ctx: s.ctx, snapshot: snapshot})
+		err := s.files.Save(state, &pacer{ctx: s.ctx, snapshot: snapshot, hurry: func() bool { return s.isDueAfter(state.Logged) }})
 		snapshot.Close()
 		if err != nil {
 			if s.ctx.Err() == nil {
@@ -126,11 +132,35 @@ func (s *snapshotter) close() {
 	s.abandon()
 }
 
+// leaveSnapshot spares the next start a long replay, after a graceful stop. If it
+// fails or runs out of time, the log still has everything.
+func (r *replica) leaveSnapshot(ctx context.Context) {
+	if r.graph == nil {
+		return
+	}
+	r.snapshots.close()
+	state, newest := r.wal.State(), r.wal.Snapshots().Newest()
+	settled := r.graph.Version() == state.Version && r.view.get().seq == state.Seq
+	if !settled || state.Logged-newest.Logged < max(newest.Size/tailsAtStop, r.limits.partingBytes) {
+		return
+	}
+	began, snapshot := time.Now(), r.graph.Snapshot()
+	defer snapshot.Close()
+	r.wal.EndSegment()
+	if err := r.wal.Snapshots().Save(state, &pacer{ctx: ctx, snapshot: snapshot, hurry: func() bool { return true }}); err != nil {
+		r.log.Warn("could not leave a snapshot, so the next start replays more of the log", "error", err)
+		return
+	}
+	r.snapshots.report(began)
+}
+
 // A pacer writes a snapshot with at most half of a core and of the disk's time,
-// which leaves the rest to the records.
+// which leaves the rest to the records. It hurries once the next is due, or a
+// backlog would leave a log that takes long to replay.
 type pacer struct {
 	ctx      context.Context
 	snapshot *engine.Snapshot
+	hurry    func() bool
 	to       io.Writer
 	rested   time.Time
 }
@@ -141,7 +171,7 @@ func (p *pacer) WriteTo(to io.Writer) (int64, error) {
 }
 
 func (p *pacer) Write(b []byte) (int, error) {
-	if worked := time.Since(p.rested); worked >= burst {
+	if worked := time.Since(p.rested); worked >= burst && !p.hurry() {
 		time.Sleep(min(worked, 50*burst))
 		p.rested = time.Now()
 	}

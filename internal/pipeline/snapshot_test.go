@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -319,5 +320,22 @@ func TestAFullDiskDuringASnapshotStops(t *testing.T) {
 		t.Errorf("left %q behind", left)
 	}
 	start(t, d, Options{Disk: disk})
+	d.Audit()
+}
+
+func TestAGracefulStopLeavesNoLogToReplay(t *testing.T) {
+	t.Parallel()
+	d, disk, eager := servicetest.New(t, 2), storetest.NewDisk(), defaultLimits
+	eager.partingBytes = 1
+	m := start(t, d, Options{Disk: disk, limits: &eager})
+	d.Send(d.Updates(300)...)
+	version := m.settledVersion(d)
+	m.stop()
+
+	m = start(t, d, Options{Disk: disk})
+	if m.log.Count(fmt.Sprintf("version=%v snapshot=%[1]v ", version)) != 1 {
+		t.Errorf("version %v was not loaded from a snapshot", version)
+	}
+	d.Send(d.Updates(300)...)
 	d.Audit()
 }
