@@ -132,12 +132,15 @@ func TestVersionedReadsAgreeWithTheResultsUnderLoad(t *testing.T) {
 		return stop
 	}
 	load := func(s *served, count int) {
-		eventually(t, "enough reads", func() bool {
+		// In step with the reads, so that a slow machine does not get more to do.
+		for reads := 10; reads <= count; reads += 10 {
 			d.Send(d.Updates(200)...)
-			mu.Lock()
-			defer mu.Unlock()
-			return len(readings[s]) >= count || t.Failed()
-		})
+			eventually(t, "more reads", func() bool {
+				mu.Lock()
+				defer mu.Unlock()
+				return len(readings[s]) >= reads || t.Failed()
+			})
+		}
 	}
 	stopOwner, stopStandby := read(owner), read(standby)
 	defer readers.Wait()
