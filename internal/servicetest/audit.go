@@ -4,6 +4,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/hopstream/hopstream/internal/audit"
+	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -38,7 +39,9 @@ func (d *Deployment) Registry() *schemas.Registry {
 func (d *Deployment) Audit() *audit.Report {
 	d.t.Helper()
 	d.AwaitNoLag()
-	report, err := audit.Run(d.t.Context(), d.Config("."), audit.Options{})
+	cfg := d.Config(".")
+	cfg.Kafka = config.Kafka{Brokers: d.brokers} // the service's own principal may not read all that it writes
+	report, err := audit.Run(d.t.Context(), cfg, audit.Options{})
 	Must(d.t, err)
 	if len(report.Findings) > 0 || len(report.Unchecked) > 0 {
 		d.t.Fatalf("the audit found %v, and left out %q", report.Findings, report.Unchecked)
