@@ -34,7 +34,7 @@ func newSite(t *testing.T, brokers, transactionVersion int) *site {
 	}
 	s.kafka = kafkatest.Start(t, kafkatest.Options{
 		Brokers: brokers, TransactionVersion: transactionVersion, Listeners: listeners,
-		Fast: *transactions > 0,
+		Fast:      *transactions > 0,
 		Advertise: func(name, address string) string { return s.networks[name].front(t, address) },
 	})
 	return s
