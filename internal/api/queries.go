@@ -21,8 +21,7 @@ type object map[string]any
 
 // read answers a question at the version that the request names, and adds that version.
 func (h *handler) read(r *request, question func(*engine.Reader, engine.Version) (object, error)) (any, error) {
-	at, ctx, cancel := r.point()
-	defer cancel()
+	at := r.point()
 	if r.mistake != nil {
 		return nil, r.mistake
 	}
@@ -30,7 +29,7 @@ func (h *handler) read(r *request, question func(*engine.Reader, engine.Version)
 		Version engine.Version `json:"version"`
 		Rest    object         `json:",embed"`
 	}
-	err := h.View.Read(ctx, at, func(reader *engine.Reader, version engine.Version) (err error) {
+	err := h.View.Read(r.Context(), at, func(reader *engine.Reader, version engine.Version) (err error) {
 		answer.Version = version
 		answer.Rest, err = question(reader, version)
 		return err
@@ -73,10 +72,10 @@ func (h *handler) path(r *request) (any, error) {
 	analysis, vertex := r.subject()
 	return h.read(r, func(reader *engine.Reader, version engine.Version) (object, error) {
 		v, err := reader.Value(version, analysis, vertex)
-		if err != nil {
-			return nil, err
+		var found engine.Path
+		if v.Valid { // each call to the reader waits for an epoch, and holds up the next
+			found, err = reader.Path(version, analysis, vertex)
 		}
-		found, err := reader.Path(version, analysis, vertex)
 		p := newPath(found)
 		return object{"value": value(v), "path": p.Steps, "path_truncated": p.Truncated}, err
 	})

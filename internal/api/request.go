@@ -1,7 +1,7 @@
 package api
 
 import (
-	"context"
+	"cmp"
 	"maps"
 	"math"
 	"net/http"
@@ -22,13 +22,7 @@ const (
 	defaultWait       = time.Second
 	defaultOffsetWait = 10 * time.Second
 	maxWait           = 30 * time.Second
-	maxQueueing       = 10 * time.Second
 )
-
-var errBusy = problemf(http.StatusServiceUnavailable, "busy", "this member is answering too many such requests; try again, or ask a standby")
-
-// A gate admits as many requests at once as its capacity.
-type gate chan struct{}
 
 // A request reads its parameters. It remembers the first mistake in them.
 type request struct {
@@ -61,7 +55,7 @@ func newRequest(raw *http.Request, known []string) *request {
 	}
 	for _, name := range slices.Sorted(maps.Keys(query)) {
 		if !slices.Contains(known, name) {
-			r.fail("unknown parameter %.64q; this route takes [%s]", name, strings.Join(known, ", "))
+			r.fail("unknown parameter %.64q; this route takes: %s", name, cmp.Or(strings.Join(known, ", "), "none"))
 		}
 	}
 	return r
@@ -91,23 +85,6 @@ func (r *request) leave() {
 	}
 }
 
-func (g gate) enter(ctx context.Context, patience time.Duration) error {
-	select {
-	case g <- struct{}{}:
-		return nil
-	default:
-	}
-	select {
-	case g <- struct{}{}:
-		return nil
-	case <-time.After(patience):
-	case <-ctx.Done():
-	}
-	return errBusy
-}
-
-func (g gate) leave() { <-g }
-
 func (r *request) optional(name string) (text string, given bool) {
 	if len(r.query[name]) > 1 {
 		r.fail("%s is given %d times; give it once", name, len(r.query[name]))
@@ -116,9 +93,11 @@ func (r *request) optional(name string) (text string, given bool) {
 }
 
 func (r *request) required(name string) string {
-	text, _ := r.optional(name)
-	if text == "" {
+	text, given := r.optional(name)
+	if !given {
 		r.fail("%s is missing; add the parameter", name)
+	} else if text == "" {
+		r.fail("%s is empty; give it a value", name)
 	}
 	return text
 }
@@ -157,8 +136,8 @@ func (r *request) duration(name string, otherwise, least, most time.Duration) ti
 	return d
 }
 
-// point returns when to read, and a context that ends with the wait for that.
-func (r *request) point() (view.Point, context.Context, context.CancelFunc) {
+// point returns when to read, and how long to wait for that.
+func (r *request) point() view.Point {
 	var at view.Point
 	wait := defaultWait
 	if r.query.Has("version") {
@@ -175,6 +154,6 @@ func (r *request) point() (view.Point, context.Context, context.CancelFunc) {
 	if at.Version != nil && at.After != nil {
 		r.fail("both a version and an offset are given; keep one of the two")
 	}
-	ctx, cancel := context.WithTimeout(r.Context(), r.duration("wait", wait, 0, maxWait))
-	return at, ctx, cancel
+	at.Deadline = time.Now().Add(r.duration("wait", wait, 0, maxWait))
+	return at
 }

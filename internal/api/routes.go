@@ -2,25 +2,14 @@ package api
 
 import (
 	_ "embed"
-	"fmt"
 	"net/http"
 	"net/http/pprof"
 	"slices"
 	"strings"
 
-	"github.com/prometheus/client_golang/prometheus"
-	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/hopstream/hopstream/internal/api/console"
-)
-
-// The limits on requests at once. The probes and the metrics are outside them.
-const (
-	maxRequests    = 1024
-	maxScans       = 1 // each keeps a core busy
-	maxChangeLists = 4 // each can be as large as the graph
-	maxBodies      = 64
 )
 
 //go:embed openapi.yaml
@@ -97,41 +86,4 @@ func newHandler(o Options, guard *guard) http.Handler {
 		mux.Handle("GET /debug/pprof/trace", guard.protect(http.HandlerFunc(pprof.Trace)))
 	}
 	return guard.admit(mux)
-}
-
-// newMeasure returns what adds a route to the metrics.
-func newMeasure(registry prometheus.Registerer) func(path string, next http.Handler) http.Handler {
-	requests := promauto.With(registry).NewCounterVec(prometheus.CounterOpts{
-		Name: "hopstream_http_requests_total", Help: "Requests to the query API.",
-	}, []string{"route", "code"})
-	seconds := promauto.With(registry).NewHistogramVec(prometheus.HistogramOpts{
-		Name: "hopstream_http_request_seconds", Help: "Time to answer a request to the query API, its wait included.",
-		Buckets: prometheus.ExponentialBuckets(0.00025, 4, 9),
-	}, []string{"route"})
-	return func(path string, next http.Handler) http.Handler {
-		route := prometheus.Labels{"route": path}
-		requests.WithLabelValues(path, "200")
-		return promhttp.InstrumentHandlerCounter(requests.MustCurryWith(route), promhttp.InstrumentHandlerDuration(seconds.MustCurryWith(route), next))
-	}
-}
-
-func (h *handler) healthz(w http.ResponseWriter, _ *http.Request) {
-	if err := h.Member.Liveness(); err != nil {
-		probe(w, false, err.Error())
-	} else {
-		probe(w, true, "ok")
-	}
-}
-
-func (h *handler) readyz(w http.ResponseWriter, _ *http.Request) {
-	ready, state := h.Member.Readiness()
-	probe(w, ready, state)
-}
-
-func probe(w http.ResponseWriter, good bool, text string) {
-	w.Header().Set("Content-Type", "text/plain; charset=utf-8")
-	if !good {
-		w.WriteHeader(http.StatusServiceUnavailable)
-	}
-	fmt.Fprintln(w, text)
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/api/view"
 	"github.com/hopstream/hopstream/internal/config"
+	"github.com/hopstream/hopstream/internal/wording"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -58,11 +59,7 @@ type alert struct {
 func (h *handler) alerts(*request) (any, error) {
 	var alerts []alert
 	for _, a := range h.View.Alerts() {
-		state := "cleared"
-		if a.Raised {
-			state = "raised"
-		}
-		alerts = append(alerts, alert{a.Time, a.Version, a.Source, a.Analysis, a.Vertex, state, value(a.Value), newPath(a.Path)})
+		alerts = append(alerts, alert{a.Time, a.Version, a.Source, a.Analysis, a.Vertex, wording.State(&a.Alert), value(a.Value), newPath(a.Path)})
 	}
 	return object{"alerts": alerts}, nil
 }

@@ -35,12 +35,12 @@ func (v *View) Lease(ctx context.Context, at Point, ttl time.Duration) (Lease, e
 	})
 }
 
-// Renew gives a lease a new time to live. Given a version, it moves the lease
-// there, which is the paper's release_history.
-func (v *View) Renew(ctx context.Context, id string, to *engine.Version, ttl time.Duration) (Lease, error) {
-	return v.hold(ctx, Point{Version: to}, ttl, func(s *served, version engine.Version) (Lease, error) {
+// Renew gives a lease a new time to live. Given a point with a version, it moves
+// the lease there, which is the paper's release_history.
+func (v *View) Renew(ctx context.Context, id string, to Point, ttl time.Duration) (Lease, error) {
+	return v.hold(ctx, to, ttl, func(s *served, version engine.Version) (Lease, error) {
 		lease, err := s.lease(id, v.now())
-		if to != nil {
+		if to.Version != nil {
 			lease.Version = version
 		}
 		return lease, err

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/schemas"
@@ -31,10 +32,22 @@ type Point struct {
 	Version *engine.Version
 	// After is an input record whose outcome must be committed first.
 	After *schemas.Source
+	// Deadline, unless it is zero, ends the wait. Few reads wait, and a context's
+	// deadline would cost each of them a timer.
+	Deadline time.Time
 }
 
-// Read calls read with a committed version. Until ctx ends, it waits for the
-// point to be committed. It may call read again, with a later version.
+func (p Point) isOverdue() bool { return !p.Deadline.IsZero() && !time.Now().Before(p.Deadline) }
+
+func (p Point) timeout() <-chan time.Time {
+	if p.Deadline.IsZero() {
+		return nil
+	}
+	return time.After(time.Until(p.Deadline))
+}
+
+// Read calls read with a committed version. Until its deadline, or the end of ctx,
+// it waits for the point to be committed. It may call read again, with a later version.
 func (v *View) Read(ctx context.Context, at Point, read func(*engine.Reader, engine.Version) error) error {
 	for {
 		s, version, err := v.await(ctx, at)
@@ -47,7 +60,7 @@ func (v *View) Read(ctx context.Context, at Point, read func(*engine.Reader, eng
 		switch status := v.Status(); {
 		case !status.Readable:
 			return ErrUnavailable
-		case at.Version != nil || status.Version <= version || ctx.Err() != nil:
+		case at.Version != nil || status.Version <= version || at.isOverdue() || ctx.Err() != nil:
 			return &ReleasedError{version, max(status.Oldest, version+1)}
 		}
 	}
@@ -67,6 +80,8 @@ func (v *View) await(ctx context.Context, at Point) (*served, engine.Version, er
 		}
 		select {
 		case <-changed:
+		case <-at.timeout():
+			return nil, 0, err
 		case <-ctx.Done():
 			return nil, 0, err
 		}

@@ -49,6 +49,7 @@ func (v *View) trim() {
 	unasked, atMost := s.graph.OldestWithin(v.unasked.MaxBytes), s.graph.OldestWithin(v.atMost.MaxBytes)
 
 	v.mu.Lock()
+	before := s.oldest
 	if s.size = size; s.isReadable() {
 		now := v.now()
 		s.ages.note(now, s.version)
@@ -58,7 +59,9 @@ func (v *View) trim() {
 	}
 	oldest := s.oldest
 	v.mu.Unlock()
-	s.reader.Release(oldest)
+	if oldest > before { // it locks the engine out
+		s.reader.Release(oldest)
+	}
 }
 
 // retain keeps the versions from unasked on, and those that leases hold, back to atMost.

@@ -118,7 +118,7 @@ func TestBytesBoundTheHistoryAndThenALease(t *testing.T) {
 	if bytes := grow(func() bool { return r.read(lease.Version) != nil }); bytes < atMost {
 		t.Errorf("the lease ended at %d bytes", bytes)
 	}
-	if _, err := r.Renew(r.ended, lease.ID, nil, time.Minute); !errors.Is(err, ErrUnknownLease) {
+	if _, err := r.Renew(r.ended, lease.ID, Point{}, time.Minute); !errors.Is(err, ErrUnknownLease) {
 		t.Errorf("a broken lease was renewed: %v", err)
 	}
 }
@@ -153,7 +153,7 @@ func TestRenewalsCannotHoldAVersionForEver(t *testing.T) {
 	r.commit(1)
 	for range 10 {
 		r.expectOldest(0)
-		if _, err := r.Renew(r.ended, lease.ID, nil, 2*time.Minute); err != nil {
+		if _, err := r.Renew(r.ended, lease.ID, Point{}, 2*time.Minute); err != nil {
 			t.Fatal(err)
 		}
 		r.pass(time.Minute)
