@@ -34,7 +34,7 @@ type Deployment struct {
 
 // Open refuses a deployment that is running.
 func Open(ctx context.Context, cfg *config.Config) (*Deployment, error) {
-	connection, err := kafkaclient.Connect(ctx, cfg.Kafka, kgo.MetadataMinAge(10*time.Millisecond), kgo.AlwaysRetryEOF())
+	connection, err := kafkaclient.Connect(ctx, cfg.Kafka, kgo.MetadataMinAge(10*time.Millisecond))
 	if err != nil {
 		return nil, err
 	}
@@ -53,8 +53,7 @@ func Open(ctx context.Context, cfg *config.Config) (*Deployment, error) {
 func (d *Deployment) Close() { d.client.Close() }
 
 func (d *Deployment) dial(role string, opts ...kgo.Opt) (*kgo.Client, error) {
-	own := []kgo.Opt{kgo.ClientID("hopstream-" + role), kgo.MetadataMinAge(250 * time.Millisecond), kgo.DisableClientMetrics(), kgo.AlwaysRetryEOF()}
-	return kgo.NewClient(slices.Concat(d.cfg.Kafka.ClientOptions(), own, opts)...)
+	return kafkaclient.New(d.cfg.Kafka, role, opts...)
 }
 
 func (d *Deployment) checkStopped(ctx context.Context) error {

@@ -3,8 +3,6 @@ package kafka
 import (
 	"errors"
 	"fmt"
-	"regexp"
-	"strings"
 
 	"github.com/twmb/franz-go/pkg/kerr"
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -31,7 +29,7 @@ var ErrSuperseded = errors.New("another owner has committed in the meantime")
 // ErrUnsettled reports that the changelog is in no state to tell what became of a transaction.
 var ErrUnsettled = errors.New("the changelog does not continue from the last commit")
 
-const grantAccess = "grant this principal access to the deployment's topics, group and transactional id"
+const grantAccess = "grant this principal access, with the ACLs that docs/security.md lists"
 
 // A class is one row of the table. Only a Stop has a remedy.
 type class struct {
@@ -43,8 +41,8 @@ type class struct {
 // classes is ordered by action, the gravest first, as an error may wrap several.
 // Any other error is a LookUp, which is safe whatever became of the request.
 var classes = []class{
-	{kerr.SaslAuthenticationFailed, Stop, "check the credentials"},
-	{kerr.UnsupportedSaslMechanism, Stop, "set kafka.sasl.mechanism to one that the brokers offer"},
+	{kerr.SaslAuthenticationFailed, Stop, "check the credentials under kafka.sasl"},
+	{kerr.UnsupportedSaslMechanism, Stop, "set kafka.sasl.mechanism to one that this listener offers"},
 	{kerr.ClusterAuthorizationFailed, Stop, grantAccess},
 	{kerr.GroupAuthorizationFailed, Stop, grantAccess},
 	{kerr.TopicAuthorizationFailed, Stop, grantAccess},
@@ -89,9 +87,12 @@ var classes = []class{
 // Classify says what to do about an error.
 func Classify(err error) Action { return classOf(err).action }
 
+// Remedy returns the table's remedy for an error, or "".
+func Remedy(err error) string { return classOf(err).remedy }
+
 // WithRemedy adds the table's remedy to an error, if it has one.
 func WithRemedy(err error) error {
-	if remedy := classOf(err).remedy; remedy != "" {
+	if remedy := Remedy(err); remedy != "" {
 		return fmt.Errorf("%w; %s", err, remedy)
 	}
 	return err
@@ -108,51 +109,3 @@ func classOf(err error) class {
 	}
 	return class{action: LookUp}
 }
-
-// Stopf returns an error that stops the process. It should name the cause and the remedy.
-func Stopf(format string, args ...any) error { return Command("").Stopf(format, args...) }
-
-// A Command is a remedy under "hopstream admin".
-type Command string
-
-// The commands that a stop can call for.
-const (
-	AcceptGap  Command = "accept-gap"
-	Reset      Command = "reset"
-	ResetLocal Command = "reset --local"
-)
-
-// Stopf returns an error that stops the process. It should name the cause, and
-// end with what the command would achieve: "to go on without them".
-func (c Command) Stopf(format string, args ...any) error {
-	return stopError{fmt.Errorf(format, args...), c}
-}
-
-// WithCommand completes an error that calls for a command with its exact spelling.
-func WithCommand(err error, configPath, name string) error {
-	stop, _ := errors.AsType[stopError](err)
-	if stop.command == "" {
-		return err
-	}
-	first := "stop all members and "
-	if stop.command == ResetLocal {
-		first = ""
-	}
-	return fmt.Errorf("%w, %srun: hopstream admin %s --config %s --confirm %s", err, first, stop.command, shellWord(configPath), name)
-}
-
-var plainWord = regexp.MustCompile(`^[\w./@:+=-]+$`)
-
-func shellWord(text string) string {
-	if plainWord.MatchString(text) {
-		return text
-	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
-}
-
-type stopError struct {
-	error
-	command Command
-}
-
-func (e stopError) Unwrap() error { return e.error }

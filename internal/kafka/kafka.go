@@ -1,6 +1,7 @@
 // Package kafka holds what the consumer, the producer and the pipeline share
 // in talking to a cluster: what to do about each error, how long to wait before
-// trying again, and how to read a partition to its end.
+// trying again, and how to read a partition to its end. It knows nothing of the
+// configuration, and builds no client: it is handed one, or a [Dial].
 package kafka
 
 import (

@@ -48,6 +48,50 @@ func Spans(ctx context.Context, client *kgo.Client, topics ...string) (map[strin
 	return spans, nil
 }
 
+// ReadAll visits the committed records that a topic has now, in all partitions.
+// It waits for the transactions that are open.
+func ReadAll(ctx context.Context, dial Dial, role, topic string, visit func(*kgo.Record) error) error {
+	client, err := dial(role, ExactReading()...)
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+	spans, err := Spans(ctx, client, topic)
+	if err != nil {
+		return err
+	}
+	starts, unreached := map[int32]kgo.Offset{}, map[int32]int64{}
+	for partition, span := range spans[topic] {
+		if span.Start < span.End {
+			starts[partition], unreached[partition] = kgo.NewOffset().At(span.Start), span.End
+		}
+	}
+	client.AddConsumePartitions(map[string]map[int32]kgo.Offset{topic: starts})
+	return readUpTo(ctx, client, topic, unreached, visit)
+}
+
+func readUpTo(ctx context.Context, client *kgo.Client, topic string, unreached map[int32]int64, visit func(*kgo.Record) error) error {
+	for len(unreached) > 0 {
+		fetches := client.PollFetches(ctx)
+		if err := fetches.Err(); err != nil {
+			return fmt.Errorf("read topic %q: %w", topic, err)
+		}
+		for record := range fetches.RecordsAll() {
+			end := unreached[record.Partition] // 0 once it is reached
+			if record.Offset+1 >= end {
+				delete(unreached, record.Partition)
+			}
+			if record.Offset >= end || record.Attrs.IsControl() {
+				continue
+			}
+			if err := visit(record); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 func listed(offsets kadm.ListedOffsets, err error) (kadm.ListedOffsets, error) {
 	if err != nil {
 		return nil, err

@@ -1,39 +1,32 @@
 package kafkaclient
 
 import (
-	"context"
+	"cmp"
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
-	"fmt"
 	"io"
-	"maps"
 	"net"
-	"slices"
-	"strconv"
-	"sync"
 	"syscall"
-	"time"
 
 	"github.com/twmb/franz-go/pkg/kerr"
-	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/hopstream/hopstream/internal/kafka"
 	"github.com/hopstream/hopstream/internal/secrets"
 )
 
 // remedy names the setting that an error points to.
 func (c *Client) remedy(err error) string {
+	return cmp.Or(handshakeRemedy(err), kafka.Remedy(err), c.guess(err))
+}
+
+// handshakeRemedy is "" unless the error shows that two sides do not agree on how to connect.
+func handshakeRemedy(err error) string {
 	switch {
 	case errors.Is(err, secrets.ErrNoToken):
 		return "check kafka.sasl.oauth: its token_url, client_id, secret and ca_file"
-	case errors.Is(err, kerr.SaslAuthenticationFailed):
-		return "check the credentials under kafka.sasl"
-	case errors.Is(err, kerr.UnsupportedSaslMechanism):
-		return "set kafka.sasl.mechanism to one that this listener offers"
 	case errors.Is(err, kerr.IllegalSaslState):
 		return "this listener takes no SASL: remove kafka.sasl, or correct the port"
-	case isDenial(err):
-		return "grant this principal the ACLs that docs/security.md lists"
 	case is[x509.HostnameError](err):
 		return "use a name from the broker's certificate in kafka.brokers, or set kafka.tls.server_name"
 	case is[x509.UnknownAuthorityError](err):
@@ -44,6 +37,13 @@ func (c *Client) remedy(err error) string {
 		return "this listener takes no TLS: remove kafka.tls, or correct the port"
 	case isAlert(err):
 		return "the broker refused the TLS handshake: set kafka.tls.cert_file and key_file to a certificate that it trusts"
+	}
+	return ""
+}
+
+// guess is for an error that names no cause.
+func (c *Client) guess(err error) string {
+	switch {
 	case isHangUp(err) && c.cfg.SASL != nil: // a broker does not say why
 		return "check the credentials under kafka.sasl, and " + c.doubtAboutTLS()
 	case isHangUp(err):
@@ -60,11 +60,6 @@ func (c *Client) doubtAboutTLS() string {
 	return "that the listener takes TLS, with your kafka.tls.cert_file or none"
 }
 
-func isDenial(err error) bool {
-	return errors.Is(err, kerr.TopicAuthorizationFailed) || errors.Is(err, kerr.GroupAuthorizationFailed) ||
-		errors.Is(err, kerr.TransactionalIDAuthorizationFailed) || errors.Is(err, kerr.ClusterAuthorizationFailed)
-}
-
 // isAlert finds a TLS alert from the peer, which crypto/tls gives no type of its own.
 func isAlert(err error) bool {
 	opErr, ok := errors.AsType[*net.OpError](err)
@@ -78,34 +73,4 @@ func isHangUp(err error) bool {
 func is[E error](err error) bool {
 	_, ok := errors.AsType[E](err)
 	return ok
-}
-
-// dials remembers why connections fail. The Kafka client retries them until a
-// request runs out of time, and then reports only that.
-type dials struct {
-	mu       sync.Mutex
-	failures map[string]error // by address; the latest attempt's
-}
-
-// OnBrokerConnect implements kgo.HookBrokerConnect.
-func (d *dials) OnBrokerConnect(broker kgo.BrokerMetadata, _ time.Duration, _ net.Conn, err error) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	switch address := net.JoinHostPort(broker.Host, strconv.Itoa(int(broker.Port))); {
-	case err == nil:
-		delete(d.failures, address)
-	case errors.Is(err, secrets.ErrNoToken), !errors.Is(err, context.Canceled) && !errors.Is(err, context.DeadlineExceeded):
-		d.failures[address] = err
-	}
-}
-
-// failure returns one broker's, or nil.
-func (d *dials) failure() error {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if len(d.failures) == 0 {
-		return nil
-	}
-	address := slices.Min(slices.Collect(maps.Keys(d.failures)))
-	return fmt.Errorf("broker %s: %w", address, d.failures[address])
 }
