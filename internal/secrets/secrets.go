@@ -4,10 +4,10 @@
 // A file must be good when it is loaded. After that it is read again at every
 // use, and parsed again if it has changed. While it is missing, empty or half
 // written, as when a certificate has been replaced and its key not yet, the
-// last good value stays in use.
+// last good value stays in use, and a warning is logged.
 //
 // No error holds a file's content, or its path, which may be the secret itself,
-// put under the wrong key.
+// put under the wrong key. The warning names the path, which has proved to be one.
 package secrets
 
 import (
@@ -16,16 +16,24 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"log/slog"
 	"os"
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 )
 
 const (
 	maxTextBytes = 64 << 10
 	maxFileBytes = 4 << 20 // a system's whole bundle of authorities has 200 KiB
 )
+
+// logger is the process's, as sources are loaded before there is a log.
+var logger atomic.Pointer[slog.Logger]
+
+// LogTo says where all sources warn of a bad rotation. By default they are silent.
+func LogTo(log *slog.Logger) { logger.Store(log) }
 
 // A Source holds what some files said when they last made sense. It is safe
 // for concurrent use.
@@ -36,6 +44,7 @@ type Source[T any] struct {
 	mu       sync.Mutex
 	contents [][]byte
 	value    T
+	warned   string // of what is wrong with the files now
 }
 
 // Fixed returns a source that never changes.
@@ -67,8 +76,19 @@ func load[T any](parse func([][]byte) (T, error), paths ...string) (*Source[T], 
 func (s *Source[T]) Get() T {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	_ = s.refresh() // the last good value stays
+	if err := s.refresh(); err != nil {
+		s.warn(err.Error())
+	} else {
+		s.warned = ""
+	}
 	return s.value
+}
+
+func (s *Source[T]) warn(problem string) {
+	if log := logger.Load(); log != nil && problem != s.warned {
+		s.warned = problem
+		log.Warn("a rotated file cannot be used, so its last good content stays in use", "files", s.paths, "error", problem)
+	}
 }
 
 // String keeps the value out of logs.

@@ -2,6 +2,7 @@ package secrets
 
 import (
 	"fmt"
+	"log/slog"
 	"os"
 	"strings"
 	"testing"
@@ -37,6 +38,23 @@ func TestTextFollowsItsFileAndKeepsTheLastGoodValue(t *testing.T) {
 	want("three")
 	if printed := fmt.Sprintf("%v %+v", source, struct{ S *Source[string] }{source}); strings.Contains(printed, "three") {
 		t.Errorf("it prints as %s", printed)
+	}
+}
+
+func TestEachBadRotationIsLoggedOnce(t *testing.T) {
+	var log strings.Builder
+	LogTo(slog.New(slog.NewTextHandler(&log, nil)))
+	defer LogTo(nil)
+	good := secretstest.NewAuthority(t).CertPEM
+	path := secretstest.File(t, good)
+	source, err := Authorities(path)
+	must(t, err)
+	for _, content := range []string{"hunter2", "hunter2", good, "hunter2"} {
+		secretstest.Rotate(t, path, content)
+		source.Get()
+	}
+	if text := log.String(); strings.Count(text, path) != 2 || !strings.Contains(text, "no certificate in PEM") || strings.Contains(text, "hunter2") {
+		t.Errorf("logged:\n%s", text)
 	}
 }
 
