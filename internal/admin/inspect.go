@@ -111,7 +111,10 @@ func Verify(ctx context.Context, out io.Writer, path string) error {
 		if err != nil {
 			return err
 		}
-		if err := cmp.Or(damage, load(ctx, out, dir)); err != nil {
+		switch err := cmp.Or(damage, load(ctx, out, dir)); {
+		case errors.Is(err, store.ErrFormat):
+			return fmt.Errorf("data directory %q: %w", path, err)
+		case err != nil:
 			return fmt.Errorf("data directory %q is damaged: %w; check its disk; a member that is started on it fetches what it lacks from Kafka", path, err)
 		}
 		return nil

@@ -7,6 +7,8 @@
 //	upload  16 bytes  random, and the same in all chunks of one upload
 //	at      uint64    the place in the file of the chunk's first byte
 //
+// A later format keeps the first byte: see [store.CheckChunkFormat].
+//
 // Uploads use no transaction, so they never hold up results. Nor need they be
 // fenced: the topic has no meaning of its own. A copy counts only once a
 // committed frame names it, and all other records are passed over, be they of

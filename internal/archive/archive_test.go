@@ -66,3 +66,11 @@ func TestADownloadTakesOnlyItsOwnChunks(t *testing.T) {
 		t.Errorf("without a chunk: got %v", err)
 	}
 }
+
+func TestACopyOfALaterFormatIsRefused(t *testing.T) {
+	chunks := upload(t, 1, sampleFile)
+	chunks[0].Key[0]++
+	if _, err := download(1, chunks); !errors.Is(err, store.ErrFormat) {
+		t.Errorf("got %v", err)
+	}
+}

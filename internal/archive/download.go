@@ -15,7 +15,7 @@ import (
 )
 
 // Download hands a copy's bytes to install. If the topic does not hold them all,
-// the error is store.ErrDamaged.
+// the error is store.ErrDamaged, and if a later release wrote them, store.ErrFormat.
 func Download(ctx context.Context, dial kafka.Dial, topic string, c store.Copy, install func(io.Reader) error) error {
 	cursor, err := kafka.OpenCursor(ctx, dial, "download", topic, c.Start)
 	if errors.Is(err, kerr.OffsetOutOfRange) {
@@ -67,6 +67,9 @@ func (d *downloader) Read(p []byte) (n int, err error) {
 func (d *downloader) takeRecord() error {
 	record := d.records[0]
 	d.records = d.records[1:]
+	if err := store.CheckChunkFormat(record.Key, chunkFormat); err != nil && record.Offset == d.copy.Start {
+		return fmt.Errorf("topic %q, offset %d: %w", record.Topic, record.Offset, err)
+	}
 	if key, ok := parseChunkKey(record.Key); !ok || key.at != d.at || key.upload.String() != d.copy.Upload {
 		return nil
 	}

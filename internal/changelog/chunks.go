@@ -8,6 +8,8 @@
 //	seq     uint64  of the frame
 //	index   uint32  of the chunk, from 0
 //	count   uint32  of the frame's chunks
+//
+// A later format keeps the first byte: see [store.CheckChunkFormat].
 package changelog
 
 import (
@@ -84,6 +86,9 @@ func (a *assembler) midFrame() bool { return a.next.index < a.next.count }
 
 // add reports whether the record completes an entry.
 func (a *assembler) add(record *kgo.Record) (bool, error) {
+	if err := store.CheckChunkFormat(record.Key, chunkFormat); err != nil {
+		return false, kafka.Stopf("topic %q, offset %d: %w", record.Topic, record.Offset, err)
+	}
 	key, ok := parseChunkKey(record.Key)
 	switch {
 	case !ok || key.index >= key.count:

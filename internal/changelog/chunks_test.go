@@ -13,6 +13,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/hopstream/hopstream/internal/kafka"
+	"github.com/hopstream/hopstream/internal/store"
 )
 
 var update = flag.Bool("update", false, "rewrite the golden files")
@@ -61,5 +62,13 @@ func TestAMissingChunkIsNoticed(t *testing.T) {
 func TestAFrameThatWasCutByTrimmingIsPassedOver(t *testing.T) {
 	if a, err := assemble(slices.Concat(sampleChunks()[1:], sampleChunks())); err != nil || string(a.entry.Bytes) != sampleFrame {
 		t.Errorf("assembled %+v, %v", a, err)
+	}
+}
+
+func TestALaterFormatIsToldFromAStrangersRecord(t *testing.T) {
+	for key, want := range map[string]error{"\x02longer or shorter": store.ErrFormat, "acct-17": ErrBroken, "\x00avro": ErrBroken, "": ErrBroken} {
+		if _, err := assemble([]kgo.Record{{Key: []byte(key)}}); !errors.Is(err, want) {
+			t.Errorf("key %q: got %v, want %v", key, err, want)
+		}
 	}
 }

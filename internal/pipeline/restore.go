@@ -85,6 +85,8 @@ func (r *replica) explainLoad(ctx context.Context, err error) error {
 	switch {
 	case ctx.Err() != nil:
 		return ctx.Err()
+	case errors.Is(err, store.ErrFormat):
+		return r.diskStop(err) // the copy in Kafka is no different
 	case errors.Is(err, store.ErrDamaged):
 		r.close() // it was intact when it was opened, and opening it again falls back
 		return fmt.Errorf("load the graph: %w", err)

@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"hash/crc32"
 
 	"github.com/hopstream/hopstream/engine"
@@ -19,13 +18,6 @@ const (
 )
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
-
-// ErrFormat reports an intact frame or snapshot that this build cannot read.
-var ErrFormat = errors.New("unknown format")
-
-func formatError(what string, found, known uint32) error {
-	return fmt.Errorf("%w: the %s has format %d, and this build reads format %d; run the release that wrote it, or a later one", ErrFormat, what, found, known)
-}
 
 var (
 	errCutShort  = errors.New("the frame is cut short")

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"time"
 
 	"golang.org/x/sys/unix"
 )
@@ -128,3 +129,12 @@ func (d *Dir) Sync() error { return syncDir(d.path) }
 
 // Close releases the lock.
 func (d *Dir) Close() error { return d.lock.Close() }
+
+// Written returns when a snapshot's file was written, or the zero time if it is not there.
+func (d *Dir) Written(s Snapshot) time.Time {
+	info, err := os.Stat(filepath.Join(d.path, snapshotFiles.name(s.Seq)))
+	if err != nil {
+		return time.Time{}
+	}
+	return info.ModTime()
+}

@@ -3,6 +3,7 @@ package store
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
@@ -16,7 +17,7 @@ import (
 // tells progress of the bytes as it reads them.
 func (w *WAL) Load(ctx context.Context, loader *engine.Loader, through State, settings func(config.Definition) engine.Config, progress func(bytes int)) error {
 	define := func(d *Deployment) error {
-		if d == nil || d.Analyses == nil {
+		if !d.IsDefined() {
 			return nil
 		}
 		return loader.Reconfigure(settings(d.Definition))
@@ -27,6 +28,9 @@ func (w *WAL) Load(ctx context.Context, loader *engine.Loader, through State, se
 	}
 	if snapshot.Seq > 0 {
 		err := w.snapshots.Restore(snapshot.Seq, func(graph io.Reader) error { return loader.Restore(Counted(ctx, graph, progress)) })
+		if errors.Is(err, engine.ErrSnapshotFormat) {
+			return fmt.Errorf("%w: %w", ErrFormat, err)
+		}
 		if err != nil {
 			return err
 		}

@@ -15,6 +15,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/store"
 	"github.com/hopstream/hopstream/internal/store/storetest"
 )
@@ -224,6 +226,18 @@ func TestASnapshotOfALaterFormatIsRefused(t *testing.T) {
 	disk := storetest.NewDisk()
 	disk.Overwrite("00000000000000000001.snapshot", blocks(2, []byte("from the future")))
 	if _, err := store.Open(disk, smallSegments); !errors.Is(err, store.ErrFormat) {
+		t.Errorf("got %v, want ErrFormat", err)
+	}
+}
+
+func TestAGraphOfALaterFormatIsRefused(t *testing.T) {
+	disk := storetest.NewDisk()
+	disk.Overwrite("00000000000000000300.snapshot", export(t, sampleState, []byte("HOPG\x02")))
+	loader, err := engine.NewLoader(engine.Config{})
+	must(t, err)
+	defer loader.Close()
+	plain := func(config.Definition) engine.Config { return engine.Config{} }
+	if err := open(t, disk).Load(t.Context(), loader, sampleState, plain, func(int) {}); !errors.Is(err, store.ErrFormat) {
 		t.Errorf("got %v, want ErrFormat", err)
 	}
 }

@@ -58,6 +58,9 @@ type Deployment struct {
 	Reset bool `json:"reset,omitempty"`
 }
 
+// IsDefined reports whether there is a deployment, and an owner has given it analyses.
+func (d *Deployment) IsDefined() bool { return d != nil && d.Analyses != nil }
+
 // A Copy is a snapshot in the snapshots topic.
 type Copy struct {
 	// Seq, Version and Logged are those of its State, and Size that of its file.
