@@ -141,7 +141,7 @@ func (p *producer) commit(ctx context.Context, t *Transaction) (Anchor, error) {
 	}
 	p.committed = t.Offsets
 	last := t.last()
-	anchor := Anchor{Seq: last.frame.Seq, Offset: last.records[last.frameIndex].Offset}
+	anchor := Anchor{Seq: last.frame.Seq, Offset: last.Records[last.frameIndex].Offset}
 	switch {
 	case p.endResent.Load():
 		return Anchor{}, errEndResent
@@ -165,9 +165,9 @@ func (p *producer) end(ctx context.Context) error {
 func (p *producer) produce(ctx context.Context, batches []*Batch) error {
 	now, answered := time.Now(), p.answered
 	for _, batch := range batches {
-		p.unanswered.Add(len(batch.records))
-		for i := range batch.records {
-			record := &batch.records[i]
+		p.unanswered.Add(len(batch.Records))
+		for i := range batch.Records {
+			record := &batch.Records[i]
 			record.Context, record.Timestamp = ctx, now
 			p.client.Produce(ctx, record, answered)
 		}

@@ -4,18 +4,15 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
-	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/changelog"
 	"github.com/hopstream/hopstream/internal/cluster"
 	"github.com/hopstream/hopstream/internal/kafka"
 	"github.com/hopstream/hopstream/internal/servicetest"
 	"github.com/hopstream/hopstream/producer"
-	"github.com/hopstream/hopstream/schemas"
 )
 
 var must = servicetest.Must
@@ -56,8 +53,8 @@ func (f *fixture) open() *producer.Writer {
 }
 
 func (f *fixture) commit(w *producer.Writer, after producer.Anchor, frame string) (producer.Anchor, error) {
-	batch := producer.NewBatch(f.config.Topics, producer.Encoders{})
-	batch.AddFrame(after.Seq+1, []byte(frame))
+	batch := new(producer.Batch)
+	batch.AddFrame(f.config.Topics.Changelog, after.Seq+1, []byte(frame))
 	offsets := map[string]map[int32]kgo.EpochOffset{f.input: {0: {Epoch: -1}}}
 	return w.Commit(f.t.Context(), &producer.Transaction{After: after, Batches: []*producer.Batch{batch}, Offsets: offsets})
 }
@@ -98,22 +95,5 @@ func TestOnlyTheOwnerFences(t *testing.T) {
 	}
 	if _, err := f.commit(w, producer.Anchor{}, "first"); err != nil || f.retries > 0 {
 		t.Errorf("the owner's commit returned %v after %d retries", err, f.retries)
-	}
-}
-
-func TestTheSafeLimitHoldsTheLongestChange(t *testing.T) {
-	id := strings.Repeat("\x01", engine.MaxIDBytes) // six bytes each in JSON
-	label := engine.Value{Valid: true, Label: id}
-	result := schemas.Result{Version: 1, Changes: []engine.Change{{Analysis: "rings", Vertex: id, Old: label, New: label, Via: id}}}
-	encoder, err := schemas.NewResultEncoder(t.Context(), schemas.JSON, nil, "results")
-	must(t, err)
-	add := func(limit int) error {
-		batch := producer.NewBatch(producer.Topics{Results: producer.Topic{MaxBytes: limit}}, producer.Encoders{Results: encoder})
-		_, err := batch.AddResult(&result, &kgo.Record{Key: make([]byte, limit/3)})
-		return err
-	}
-	must(t, add(producer.SafeResultBytes))
-	if err := add(4096); err == nil || !strings.Contains(err.Error(), "raise its max.message.bytes") {
-		t.Errorf("got %v, want the remedy", err)
 	}
 }

@@ -3,143 +3,123 @@ package schemas
 import (
 	"context"
 	"errors"
-	"sync"
+	"math"
+	"slices"
 
+	"github.com/go-json-experiment/json"
+	"github.com/linkedin/goavro/v2"
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/hopstream/hopstream/engine"
-	"github.com/hopstream/hopstream/internal/mapping"
+	"github.com/hopstream/hopstream/internal/registry"
 )
 
-// A Decoder turns the records of one input into updates. It is safe for
-// concurrent use.
+// A Decoder reads the records of the results, alerts and values topics. It is
+// safe for concurrent use.
+//
+// If a record is bad, the error is a [*Rejection]. Any other error is trouble
+// with the registry and says nothing of the record, so try it again.
 type Decoder struct {
-	format    Format
-	keyFormat mapping.KeyFormat
-	layout    *layout
-	registry  *Registry
-	horizon   horizon
-	rows      sync.Pool
-
-	valuePlans, keyPlans, tombstonePlans cache[*plan]
+	format   Format
+	registry *registry.Client
+	labelled []string
+	codecs   registry.Cache[*goavro.Codec]
 }
 
-// NewDecoder returns a decoder of mapped records, or of native updates if m is
-// nil. For JSON, registry may be nil.
-func NewDecoder(format Format, m *mapping.Mapping, registry *Registry) (*Decoder, error) {
-	l, err := checkedLayout(format, m, registry)
-	if err != nil {
+// NewDecoder returns a decoder without contacting the registry, which for JSON
+// may be nil. In JSON, "Infinity" is a number, except in the analyses named by
+// labelled: list those that run wcc, where it could be a vertex's id.
+func NewDecoder(format Format, at *Registry, labelled ...string) (*Decoder, error) {
+	d := &Decoder{format: format, labelled: slices.Clone(labelled)}
+	if at != nil {
+		var err error
+		if d.registry, err = registry.New(at.URL, at.Transport); err != nil {
+			return nil, err
+		}
+	}
+	if err := registry.CheckFormat(format, d.registry); err != nil {
 		return nil, err
 	}
-	d := &Decoder{format: format, keyFormat: l.keyFormat(format), layout: l, registry: registry, horizon: horizon{skew: l.Clock.MaxSkew}}
-	d.rows.New = func() any { return d.NewRow() }
 	return d, nil
 }
 
-func checkedLayout(format Format, m *mapping.Mapping, registry *Registry) (*layout, error) {
-	if err := format.check(registry); err != nil {
-		return nil, err
+// DecodeResult reads a record of the results topic: one part of a version.
+func (d *Decoder) DecodeResult(ctx context.Context, r *kgo.Record) (Result, error) {
+	var record resultRecord
+	if err := d.unmarshal(ctx, r, &record); err != nil {
+		return Result{}, err
 	}
-	l, err := newLayout(m)
-	if err == nil && l.keyFormat(format) == mapping.AvroKey {
-		err = Avro.check(registry)
-	}
-	return l, err
+	return d.result(&record)
 }
 
-// Decode returns a valid update, which shares no memory with the record. If the
-// record is bad, the error is a *Rejection. Any other error is trouble with the
-// registry and says nothing of the record, so try it again.
-func (d *Decoder) Decode(ctx context.Context, r *kgo.Record) (engine.Update, error) {
-	batch := d.NewBatch()
-	return batch.Decode(ctx, r)
-}
+// An outputRecord takes JSON by its tags, and Avro from goavro's maps.
+type outputRecord interface{ fromAvro(native any) }
 
-// A Batch decodes records that had all been fetched when it was made. A schema
-// is registered before its records are written, so one answer that the registry
-// lacks it holds for them all. A Batch is not safe for concurrent use.
-type Batch struct {
-	decoder *Decoder
-	unknown map[schemaRef]error
-}
-
-// NewBatch returns a Batch for records that are already in hand.
-func (d *Decoder) NewBatch() Batch { return Batch{decoder: d} }
-
-// Decode is Decoder.Decode, but asks only once for a schema that is unknown.
-func (b *Batch) Decode(ctx context.Context, r *kgo.Record) (engine.Update, error) {
-	if size := max(len(r.Value), len(r.Key)); size > MaxRecordBytes {
-		return engine.Update{}, reject(ReasonTooLarge, "the value or the key has %d bytes; keep it within %d", size, MaxRecordBytes)
-	}
-	row := b.decoder.rows.Get().(*Row)
-	defer b.decoder.rows.Put(row)
-	row.reset()
-	if r.Value == nil {
-		return b.tombstone(ctx, r, row)
-	}
-	if err := b.fillValue(ctx, r, row); err != nil {
-		return engine.Update{}, err
-	}
-	if row.isTombstone() {
-		return b.tombstone(ctx, r, row)
-	}
-	if l := b.decoder.layout; l.key != nil {
-		if err := b.fillKey(ctx, r, row, keyTrees{l.key, l.jsonKey, &b.decoder.keyPlans, &row.keyTypes}); err != nil {
-			return engine.Update{}, err
+func (d *Decoder) unmarshal(ctx context.Context, r *kgo.Record, record outputRecord) error {
+	if d.format == Avro {
+		err := d.unmarshalAvro(ctx, r, record)
+		if fault, ok := errors.AsType[*registry.RecordError](err); ok {
+			return (*Rejection)(fault)
 		}
-	}
-	return row.update(timestamp(r))
-}
-
-func (b *Batch) fillValue(ctx context.Context, r *kgo.Record, row *Row) error {
-	d := b.decoder
-	switch {
-	case d.layout.value == nil: // the key says it all
-		return nil
-	case len(r.Value) == 0:
-		return errEmpty()
-	case d.format == JSON:
-		return row.fillValueFromJSON(r.Value)
-	}
-	ref, payload, err := unframe(r)
-	if err != nil {
 		return err
 	}
-	if row.plan == nil || row.planRef != ref {
-		if row.plan, err = b.plan(ctx, ref, d.layout.value, &d.valuePlans); err != nil {
-			return err
-		}
-		row.planRef = ref
+	if err := json.Unmarshal(r.Value, record); err != nil {
+		return reject(ReasonInvalidJSON, "the value is not a result in JSON: %v; check output.format", err)
 	}
-	row.avroType = row.plan.typ
-	return row.draft.fillFromAvro(payload, row.plan)
+	return nil
 }
 
-func timestamp(r *kgo.Record) int64 {
-	if r.Timestamp.IsZero() {
-		return 0
-	}
-	return r.Timestamp.UnixMilli()
+// A resultRecord is a result as either format holds it.
+type resultRecord struct {
+	Version   engine.Version `json:"version"`
+	Previous  engine.Version `json:"previous"`
+	Cause     string         `json:"cause"`
+	Source    *Source        `json:"source"`
+	Part      int            `json:"part"`
+	Parts     int            `json:"parts"`
+	Changes   []changeRecord `json:"changes"`
+	Watermark int64          `json:"watermark"`
 }
 
-func (b *Batch) plan(ctx context.Context, ref schemaRef, root *pathNode, plans *cache[*plan]) (*plan, error) {
-	if p, ok := plans.get(ref); ok {
-		return p, nil
+type changeRecord struct {
+	Analysis string `json:"analysis"`
+	Vertex   string `json:"vertex"`
+	Old      any    `json:"old"`
+	New      any    `json:"new"`
+	Via      string `json:"via"`
+}
+
+func (d *Decoder) result(record *resultRecord) (Result, error) {
+	cause := slices.Index(causeNames[:], record.Cause)
+	if cause < 0 || record.Version == 0 || record.Part < 1 || record.Part > record.Parts {
+		return Result{}, reject(ReasonMissingField, "the value lacks a result's version, cause or part; let only hopstream write to the topic")
 	}
-	if err := b.unknown[ref]; err != nil {
-		return nil, err
+	result := Result{
+		Version: record.Version, Previous: record.Previous, Cause: Cause(cause),
+		Source: record.Source, Part: record.Part, Parts: record.Parts, Watermark: record.Watermark,
 	}
-	schema, err := b.decoder.registry.schema(ctx, ref)
-	if why, ok := errors.AsType[*Rejection](err); ok && why.Reason == ReasonUnknownSchema {
-		if b.unknown == nil {
-			b.unknown = map[schemaRef]error{}
+	for _, c := range record.Changes {
+		before, beforeOK := d.value(c.Analysis, c.Old)
+		after, afterOK := d.value(c.Analysis, c.New)
+		if !beforeOK || !afterOK {
+			return Result{}, reject(ReasonWrongType, "a change's value is not null, a number or text; let only hopstream write to the topic")
 		}
-		b.unknown[ref] = err
+		result.Changes = append(result.Changes, engine.Change{Analysis: c.Analysis, Vertex: c.Vertex, Old: before, New: after, Via: c.Via})
 	}
-	if err != nil {
-		return nil, err
+	return result, nil
+}
+
+var infinities = map[string]float64{"Infinity": math.Inf(1), "-Infinity": math.Inf(-1)}
+
+func (d *Decoder) value(analysis string, v any) (engine.Value, bool) {
+	switch v := v.(type) {
+	case float64:
+		return engine.Value{Valid: true, Number: v}, !math.IsNaN(v)
+	case string:
+		if x, ok := infinities[v]; ok && d.format == JSON && !slices.Contains(d.labelled, analysis) {
+			return engine.Value{Valid: true, Number: x}, true
+		}
+		return engine.Value{Valid: true, Label: v}, true
 	}
-	p := compile(schema.root, root, b.decoder.layout.native)
-	plans.put(ref, schema, p)
-	return p, nil
+	return engine.Value{}, v == nil
 }

@@ -1,15 +1,14 @@
 package schemas
 
 import (
-	"errors"
 	"fmt"
-	"strconv"
 
 	"github.com/hopstream/hopstream/internal/printable"
+	"github.com/hopstream/hopstream/internal/registry"
 )
 
-// A Rejection says why a record can never become an update. Such a record is
-// a dead letter: trying it again gives the same answer.
+// A Rejection says why a record can never be read: trying it again gives the
+// same answer. An input record that is rejected becomes a dead letter.
 type Rejection struct { //nolint:errname // a record's outcome more than a failure
 	// Reason is one of the Reason constants.
 	Reason string
@@ -20,7 +19,8 @@ type Rejection struct { //nolint:errname // a record's outcome more than a failu
 
 func (r *Rejection) Error() string { return r.Reason + ": " + r.Message }
 
-// The reasons for a Rejection. They are stable, and fit for a metric's label.
+// The reasons for a Rejection. A dead letter has one in HeaderErrorReason.
+// They are stable, and fit for a metric's label; later versions may add more.
 const (
 	ReasonEmpty          = "empty_record"
 	ReasonTooLarge       = "too_large"
@@ -42,27 +42,6 @@ const (
 	ReasonInvalidKey     = "invalid_key"
 )
 
-const (
-	maxMessageBytes = 1024
-	maxQuotedBytes  = 64
-)
-
 func reject(reason, format string, args ...any) error {
-	return &Rejection{Reason: reason, Message: printable.Line(fmt.Sprintf(format, args...), maxMessageBytes)}
-}
-
-// within says which part of a record a Rejection is about.
-func within(part string, err error) error {
-	if rejection, ok := errors.AsType[*Rejection](err); ok {
-		return reject(rejection.Reason, "%s: %s", part, rejection.Message)
-	}
-	return err
-}
-
-// quote shows the start of a user's text in a message.
-func quote[T string | []byte](text T) string {
-	if len(text) > maxQuotedBytes {
-		return strconv.Quote(string(text[:maxQuotedBytes])) + "..."
-	}
-	return strconv.Quote(string(text))
+	return &Rejection{Reason: reason, Message: printable.Line(fmt.Sprintf(format, args...), registry.MaxMessageBytes)}
 }

@@ -1,13 +1,18 @@
-// Package schemas reads and writes hopstream's records: updates and mapped
-// edges in, results out, each as JSON or as Avro framed for a schema registry.
-// The Avro schemas lie beside this file, as update.avsc and result.avsc.
+// Package schemas is for programs that read what hopstream writes: the
+// results, alerts and values topics, as JSON or as Avro framed for a schema
+// registry, and the headers of dead letters.
 package schemas
 
 import (
-	_ "embed" // for the .avsc files
-	"errors"
-	"fmt"
+	"embed"
+	"net/http"
 )
+
+// Files holds the Avro schemas: update.avsc for native inputs, and
+// result.avsc, alert.avsc and value.avsc for the outputs.
+//
+//go:embed *.avsc
+var Files embed.FS
 
 // A Format is the encoding of a topic's values.
 type Format string
@@ -18,6 +23,16 @@ const (
 	Avro Format = "avro"
 )
 
+// A Registry says how to reach a Confluent-compatible schema registry.
+type Registry struct {
+	// URL is like http://localhost:8081. A user and password in it are sent as
+	// basic authentication, and appear in no error.
+	URL string
+	// Transport may add a token or trust a private authority. Nil stands for
+	// http.DefaultTransport.
+	Transport http.RoundTripper
+}
+
 // The headers that a dead letter carries after those of the original record.
 const (
 	HeaderErrorTopic     = "hopstream.errors.topic"
@@ -27,29 +42,6 @@ const (
 	HeaderErrorMessage   = "hopstream.errors.message"
 )
 
-// HeaderSchemaID names the schema of a record's value. A result must not keep
-// it from its input record: a deserializer would trust it over the result's own.
-const HeaderSchemaID = "__value_schema_id"
-
-// MaxRecordBytes is the size of the largest input value that is decoded.
-const MaxRecordBytes = 16 << 20
-
-const maxTxnUpdates = 250_000
-
-var (
-	//go:embed update.avsc
-	updateSchema string
-	//go:embed result.avsc
-	resultSchema string
-)
-
-// check reports why the format cannot be used with this registry.
-func (f Format) check(registry *Registry) error {
-	switch {
-	case f != JSON && f != Avro:
-		return fmt.Errorf("%q is not a format; use json or avro", string(f))
-	case f == Avro && registry == nil:
-		return errors.New("the format avro needs a schema registry")
-	}
-	return nil
-}
+// HeaderOmitted is on a result or dead letter that had no room for all of its
+// input record. It lists what was left out: "value", "headers" or "key".
+const HeaderOmitted = "hopstream.omitted"

@@ -45,7 +45,7 @@ func consume(ctx context.Context, broker, topic string, apply func(engine.Versio
 		return err
 	}
 	defer client.Close()
-	decoder, err := schemas.NewResultDecoder(schemas.JSON, nil)
+	decoder, err := schemas.NewDecoder(schemas.JSON, nil)
 	if err != nil {
 		return err
 	}
@@ -57,7 +57,7 @@ func consume(ctx context.Context, broker, topic string, apply func(engine.Versio
 			return err
 		}
 		for record := range fetches.RecordsAll() {
-			result, err := decoder.Decode(ctx, record)
+			result, err := decoder.DecodeResult(ctx, record)
 			if err != nil {
 				return err
 			}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/embedded"
+	"github.com/hopstream/hopstream/internal/encode"
 	"github.com/hopstream/hopstream/internal/servicetest"
 	"github.com/hopstream/hopstream/schemas"
 )
@@ -27,7 +28,7 @@ func TestWholeCommittedVersionsUpToAGap(t *testing.T) {
 		must(t, writer.BeginTransaction())
 		for part := range parts {
 			result := schemas.Result{Version: version, Previous: previous, Part: part + 1, Parts: parts, Changes: make([]engine.Change, 1)}
-			must(t, writer.ProduceSync(t.Context(), kgo.SliceRecord(result.AppendJSON(nil))).FirstErr())
+			must(t, writer.ProduceSync(t.Context(), kgo.SliceRecord(encode.AppendResultJSON(nil, &result))).FirstErr())
 		}
 		must(t, writer.EndTransaction(t.Context(), end))
 	}

@@ -96,8 +96,8 @@ func (d *Deployment) amend(ctx context.Context, change amendment) ([]string, err
 	if err != nil || len(changes) == 0 {
 		return nil, err
 	}
-	batch := producer.NewBatch(d.cluster.Output, producer.Encoders{})
-	batch.AddFrame(header.Seq, store.NewFrame(header, &store.Updates{}).Bytes)
+	batch := new(producer.Batch)
+	batch.AddFrame(d.cluster.Output.Changelog, header.Seq, store.NewFrame(header, &store.Updates{}).Bytes)
 	_, err = writer.Commit(ctx, &producer.Transaction{
 		After: producer.Anchor(header.Anchor), Batches: []*producer.Batch{batch}, Offsets: d.cluster.InputOffsets(header.Positions),
 	})

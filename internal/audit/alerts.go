@@ -68,7 +68,7 @@ func (a *auditor) readAlert(ctx context.Context, p *alertPartition) (err error) 
 	for record := new(kgo.Record); p.next == nil && record != nil && err == nil; {
 		if record, err = p.take(ctx, p.End); record != nil {
 			p.at = placeOf(record)
-			p.next, err = decode(ctx, a, record, (*schemas.ResultDecoder).DecodeAlert)
+			p.next, err = decode(ctx, a, record, (*schemas.Decoder).DecodeAlert)
 		}
 	}
 	return err

@@ -35,7 +35,7 @@ type auditor struct {
 	cfg      *config.Config
 	report   *Report
 	cut      *cut
-	decoders map[bool]*schemas.ResultDecoder // by whether a value is Avro
+	decoders map[bool]*schemas.Decoder // by whether a value is Avro
 
 	versions sequence
 	ledger   *ledger
@@ -79,9 +79,9 @@ func newAuditor(cfg *config.Config, cut *cut, options Options) (*auditor, error)
 		return nil, err
 	}
 	report := &Report{Findings: []Finding{}, Unchecked: []string{}}
-	a := &auditor{cfg: cfg, report: report, cut: cut, decoders: map[bool]*schemas.ResultDecoder{}}
+	a := &auditor{cfg: cfg, report: report, cut: cut, decoders: map[bool]*schemas.Decoder{}}
 	for avro, format := range map[bool]schemas.Format{false: schemas.JSON, true: schemas.Avro} {
-		if a.decoders[avro], err = schemas.NewResultDecoder(format, registry, cfg.LabelAnalyses()...); err != nil {
+		if a.decoders[avro], err = cfg.NewOutputDecoder(format); err != nil {
 			return nil, err
 		}
 	}
@@ -110,7 +110,7 @@ func (a *auditor) walk(ctx context.Context, results *partition, progress func(in
 		}
 		progress(int(record.Offset + 1 - done))
 		done = record.Offset + 1
-		result, err := decode(ctx, a, record, (*schemas.ResultDecoder).Decode)
+		result, err := decode(ctx, a, record, (*schemas.Decoder).DecodeResult)
 		if err != nil {
 			return err
 		}
@@ -131,7 +131,7 @@ func (a *auditor) walk(ctx context.Context, results *partition, progress func(in
 
 // decode returns nil for a record that is not what its topic holds. It goes by
 // the value, as output.format may have changed since that was written.
-func decode[T any](ctx context.Context, a *auditor, record *kgo.Record, as func(*schemas.ResultDecoder, context.Context, *kgo.Record) (T, error)) (*T, error) {
+func decode[T any](ctx context.Context, a *auditor, record *kgo.Record, as func(*schemas.Decoder, context.Context, *kgo.Record) (T, error)) (*T, error) {
 	decoded, err := as(a.decoders[len(record.Value) > 0 && record.Value[0] == 0], ctx, record)
 	if why, ok := errors.AsType[*schemas.Rejection](err); ok {
 		a.report.find(Malformed, placeOf(record), "%s", why.Message)

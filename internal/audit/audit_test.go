@@ -16,6 +16,7 @@ import (
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/servicetest"
 	"github.com/hopstream/hopstream/schemas"
+	"github.com/hopstream/hopstream/internal/ingest"
 )
 
 // story makes versions 2 to 7, of offsets 0, 1, 3, 4, 5 and 8. Offsets 2, 9
@@ -200,7 +201,7 @@ func TestAvroPartsAndSeveralInputs(t *testing.T) {
 	cfg := d.Config(".")
 	d.CreateTopic(payments, 2, nil)
 	d.CreateTopic(cfg.ResultsTopic(), 1, map[string]*string{"max.message.bytes": new("2048")})
-	encoder, err := schemas.NewUpdateEncoder(t.Context(), schemas.Avro, &cfg.Inputs[1].Mapping, d.Registry(), payments)
+	encoder, err := ingest.NewUpdateEncoder(t.Context(), schemas.Avro, &cfg.Inputs[1].Mapping, d.Registry(), payments)
 	must(t, err)
 	for i := 100; i > 0; i-- { // a chain, joined to a root at last
 		value, err := encoder.Encode(nil, &engine.Update{Op: engine.InsEdge, Src: fmt.Sprint("v", i*100-100), Dst: fmt.Sprint("v", i*100), Weight: 1})

@@ -12,6 +12,8 @@ import (
 
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/config"
+	"github.com/hopstream/hopstream/internal/ingest"
+	"github.com/hopstream/hopstream/internal/registry"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -37,7 +39,7 @@ type ledger struct {
 // A session is an input partition.
 type session struct {
 	*partition
-	decoder *schemas.Decoder
+	decoder *ingest.Decoder
 	// settled is the offset after the last that has an outcome or was passed over.
 	settled              int64
 	hasResult, hasLetter bool
@@ -45,13 +47,13 @@ type session struct {
 	letters []letter
 }
 
-func newLedger(cfg *config.Config, cut *cut, registry *schemas.Registry, report *Report, values *values) (*ledger, error) {
+func newLedger(cfg *config.Config, cut *cut, registry *registry.Client, report *Report, values *values) (*ledger, error) {
 	l := &ledger{
 		cut: cut, report: report, values: values, sparse: cfg.Output.Emit == config.EmitChanges,
 		letters: cut.first(cfg.DeadLettersTopic()),
 		byPlace: map[Place]*session{}, compacted: map[string]bool{}, missing: map[Place]*kgo.Record{},
 	}
-	decoders := map[string]*schemas.Decoder{}
+	decoders := map[string]*ingest.Decoder{}
 	for _, input := range cfg.Inputs {
 		var err error
 		if decoders[input.Topic], err = cfg.NewDecoder(input, registry); err != nil {

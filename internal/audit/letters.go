@@ -9,7 +9,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
-	"github.com/hopstream/hopstream/producer"
+	"github.com/hopstream/hopstream/internal/registry"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -125,7 +125,7 @@ func (l *ledger) finishLetters(ctx context.Context) (err error) {
 
 // isAbridged reports whether an outcome says that it lacks some of its record.
 func isAbridged(outcome *kgo.Record) bool {
-	return slices.ContainsFunc(outcome.Headers, func(h kgo.RecordHeader) bool { return h.Key == producer.HeaderOmitted })
+	return slices.ContainsFunc(outcome.Headers, func(h kgo.RecordHeader) bool { return h.Key == schemas.HeaderOmitted })
 }
 
 func contents(deadLetter *kgo.Record) uint64 {
@@ -149,7 +149,7 @@ func hashRecord(record *kgo.Record, value []byte) uint64 {
 	}
 	add(string(record.Key), value)
 	for _, header := range record.Headers {
-		if !strings.HasPrefix(header.Key, "hopstream.") && header.Key != schemas.HeaderSchemaID {
+		if !strings.HasPrefix(header.Key, "hopstream.") && header.Key != registry.HeaderValueSchema {
 			add(header.Key, header.Value)
 		}
 	}

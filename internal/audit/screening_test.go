@@ -13,6 +13,7 @@ import (
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/servicetest"
 	"github.com/hopstream/hopstream/schemas"
+	"github.com/hopstream/hopstream/internal/encode"
 )
 
 // A history is what an engine made of some records, not yet written.
@@ -94,23 +95,23 @@ func (h *history) publish(t *testing.T, d *servicetest.Deployment) *config.Confi
 	for _, topic := range []string{cfg.ResultsTopic(), cfg.AlertsTopic(), cfg.ValuesTopic()} {
 		d.CreateTopic(topic, 1, nil)
 	}
-	results, err := schemas.NewResultEncoder(t.Context(), schemas.Avro, d.Registry(), "results")
+	results, err := encode.NewResultEncoder(t.Context(), schemas.Avro, d.Registry(), "results")
 	must(t, err)
-	alerts, err := schemas.NewAlertEncoder(t.Context(), schemas.Avro, d.Registry(), "alerts")
+	alerts, err := encode.NewAlertEncoder(t.Context(), schemas.Avro, d.Registry(), "alerts")
 	must(t, err)
-	values, err := schemas.NewValueEncoder(t.Context(), schemas.Avro, d.Registry(), "values")
+	values, err := encode.NewValueEncoder(t.Context(), schemas.Avro, d.Registry(), "values")
 	must(t, err)
 	var records []*kgo.Record
 	for _, result := range h.results {
-		value, _, err := results.Encode(nil, nil, &result, schemas.MinResultBytes)
+		value, _, err := results.Encode(nil, nil, &result, encode.MinResultBytes)
 		must(t, err)
 		records = append(records, &kgo.Record{Topic: cfg.ResultsTopic(), Value: value})
 	}
 	for _, alert := range h.alerts {
-		records = append(records, &kgo.Record{Topic: cfg.AlertsTopic(), Value: alerts.Append(nil, alert, schemas.MinResultBytes)})
+		records = append(records, &kgo.Record{Topic: cfg.AlertsTopic(), Value: alerts.Append(nil, alert, encode.MinResultBytes)})
 	}
 	for _, value := range h.values {
-		if records = append(records, &kgo.Record{Topic: cfg.ValuesTopic(), Key: value.AppendKey(nil)}); value.Value.Valid {
+		if records = append(records, &kgo.Record{Topic: cfg.ValuesTopic(), Key: encode.AppendValueKey(nil, &value)}); value.Value.Valid {
 			records[len(records)-1].Value = values.Append(nil, &value)
 		}
 	}

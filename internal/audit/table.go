@@ -7,6 +7,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kadm"
 
+	"github.com/hopstream/hopstream/internal/encode"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -55,7 +56,7 @@ func (a *auditor) readTable(ctx context.Context, topic string) (map[string]entry
 		for record, err := range p.before(ctx, p.End) {
 			var value *schemas.Value
 			if err == nil {
-				value, err = decode(ctx, a, record, (*schemas.ResultDecoder).DecodeValue)
+				value, err = decode(ctx, a, record, (*schemas.Decoder).DecodeValue)
 			}
 			switch {
 			case err != nil:
@@ -74,7 +75,7 @@ func (a *auditor) checkNoneMissing(topic string, entries map[string]entry) {
 	for _, name := range slices.Sorted(maps.Keys(a.values.folded)) {
 		folded := a.values.folded[name]
 		for _, vertex := range slices.Sorted(maps.Keys(folded)) {
-			key := (&schemas.Value{Analysis: name, Vertex: vertex}).AppendKey(nil)
+			key := encode.AppendValueKey(nil, &schemas.Value{Analysis: name, Vertex: vertex})
 			if _, found := entries[string(key)]; !found {
 				a.report.find(WrongValue, Place{topic, 0, a.cut.first(topic).End}, "the topic lacks %s of %q, which the results make %s", name, vertex, spell(folded[vertex]))
 			}

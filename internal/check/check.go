@@ -19,6 +19,7 @@ import (
 	"github.com/hopstream/hopstream/internal/mapping"
 	"github.com/hopstream/hopstream/internal/tail"
 	"github.com/hopstream/hopstream/schemas"
+	"github.com/hopstream/hopstream/internal/registry"
 )
 
 // errEnough ends a reading once its sample is full.
@@ -77,7 +78,7 @@ func findTopic(ctx context.Context, client *kafkaclient.Client, topic string) er
 	return fmt.Errorf("%w; create it, or correct the input's topic. The cluster has: %s", missing, strings.Join(names[:min(len(names), maxListed)], ", "))
 }
 
-func (s *sample) readTopic(ctx context.Context, cfg *config.Config, registry *schemas.Registry) error {
+func (s *sample) readTopic(ctx context.Context, cfg *config.Config, registry *registry.Client) error {
 	decoder, err := cfg.NewDecoder(s.input, registry)
 	if err != nil {
 		return err

@@ -1,7 +1,9 @@
 package config
 
 import (
+	"github.com/hopstream/hopstream/internal/ingest"
 	"github.com/hopstream/hopstream/internal/mapping"
+	"github.com/hopstream/hopstream/internal/registry"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -43,9 +45,9 @@ func (c *Config) Timed(input Input) Input {
 }
 
 // NewDecoder returns the decoder of an input's records.
-func (c *Config) NewDecoder(input Input, registry *schemas.Registry) (*schemas.Decoder, error) {
+func (c *Config) NewDecoder(input Input, registry *registry.Client) (*ingest.Decoder, error) {
 	input = c.Timed(input)
-	return schemas.NewDecoder(input.Format, &input.Mapping, registry)
+	return ingest.NewDecoder(input.Format, &input.Mapping, registry)
 }
 
 // input returns where the input names its topic.

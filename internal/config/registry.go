@@ -5,6 +5,7 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/hopstream/hopstream/internal/registry"
 	"github.com/hopstream/hopstream/internal/secrets"
 	"github.com/hopstream/hopstream/schemas"
 )
@@ -20,15 +21,28 @@ type SchemaRegistry struct {
 }
 
 // NewRegistry returns a client of the registry, or nil if there is none.
-func (c *Config) NewRegistry() (*schemas.Registry, error) {
+func (c *Config) NewRegistry() (*registry.Client, error) {
 	if c.SchemaRegistry.URL == "" {
 		return nil, nil //nolint:nilnil // decoders take a nil registry
 	}
-	transport := http.DefaultTransport.(*http.Transport).Clone()
-	if tls := c.SchemaRegistry.TLS; tls != nil {
-		transport.DialTLSContext, transport.TLSClientConfig = tls.Dial, tls.Config() // the second is for a proxy's tunnel
+	return registry.New(c.SchemaRegistry.URL, c.SchemaRegistry.transport())
+}
+
+// NewOutputDecoder returns a decoder of the results, alerts and values topics.
+func (c *Config) NewOutputDecoder(format schemas.Format) (*schemas.Decoder, error) {
+	var at *schemas.Registry
+	if r := c.SchemaRegistry; r.URL != "" {
+		at = &schemas.Registry{URL: r.URL, Transport: r.transport()}
 	}
-	return schemas.NewRegistry(c.SchemaRegistry.URL, schemas.WithTransport(registryTransport{c.SchemaRegistry, transport}))
+	return schemas.NewDecoder(format, at, c.LabelAnalyses()...)
+}
+
+func (r SchemaRegistry) transport() http.RoundTripper {
+	transport := http.DefaultTransport.(*http.Transport).Clone()
+	if r.TLS != nil {
+		transport.DialTLSContext, transport.TLSClientConfig = r.TLS.Dial, r.TLS.Config() // the second is for a proxy's tunnel
+	}
+	return registryTransport{r, transport}
 }
 
 // A registryTransport signs requests with the secrets as their files now stand.
@@ -81,11 +95,11 @@ func (p *parser) registry(s setting) {
 // registryURL takes the credentials out of a URL, which is then safe to show.
 func (p *parser) registryURL(s setting) (address string, credentials *url.Userinfo) {
 	address = p.text(s)
-	if _, err := schemas.NewRegistry(address); err != nil {
+	if _, err := registry.New(address, nil); err != nil {
 		p.fail(s, "%s: %v", s.name, err)
 		return "", nil
 	}
-	u, _ := url.Parse(address) // NewRegistry has parsed it
+	u, _ := url.Parse(address) // registry.New has parsed it
 	credentials, u.User = u.User, nil
 	return u.String(), credentials
 }

@@ -8,8 +8,8 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/hopstream/hopstream/internal/ingest"
 	"github.com/hopstream/hopstream/internal/mapping"
-	"github.com/hopstream/hopstream/schemas"
 )
 
 // columns are those that a mapping reads.
@@ -26,7 +26,7 @@ type columns struct {
 // absent is the place of a column that a file does not have, and need not.
 const absent = -1
 
-func wantedColumns(m *mapping.Mapping, row *schemas.Row, delimiter byte) *columns {
+func wantedColumns(m *mapping.Mapping, row *ingest.Row, delimiter byte) *columns {
 	cs := &columns{sources: row.Columns(), native: m.IsNative(), required: []mapping.Field{{"op"}}}
 	if !cs.native {
 		cs.required = m.Required()

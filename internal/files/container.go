@@ -7,17 +7,18 @@ import (
 	"io"
 
 	"github.com/hopstream/hopstream/internal/avro"
+	"github.com/hopstream/hopstream/internal/ingest"
 	"github.com/hopstream/hopstream/schemas"
 )
 
 // A container reads an Avro object container file.
 type container struct {
 	*avro.Container
-	row   *schemas.Row
+	row   *ingest.Row
 	count int
 }
 
-func openContainer(content *bufio.Reader, row *schemas.Row) (format, error) {
+func openContainer(content *bufio.Reader, row *ingest.Row) (format, error) {
 	opened, err := avro.OpenContainer(content)
 	if err != nil {
 		return nil, errBadContainer(0, err)
@@ -33,8 +34,8 @@ func (c *container) next(r *Record) error {
 		return errBadContainer(c.count, err)
 	}
 	c.count++
-	if r.Line, r.Row = c.count, c.row; len(datum) > schemas.MaxRecordBytes {
-		return reject(schemas.ReasonTooLarge, "the record has %d bytes; keep it within %d", len(datum), schemas.MaxRecordBytes)
+	if r.Line, r.Row = c.count, c.row; len(datum) > ingest.MaxRecordBytes {
+		return reject(schemas.ReasonTooLarge, "the record has %d bytes; keep it within %d", len(datum), ingest.MaxRecordBytes)
 	}
 	r.Update, err = c.row.ReadAvro(c.Schema, datum, undated)
 	return err

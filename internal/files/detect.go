@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/hopstream/hopstream/internal/avro"
+	"github.com/hopstream/hopstream/internal/ingest"
 	"github.com/hopstream/hopstream/internal/mapping"
 	"github.com/hopstream/hopstream/schemas"
 )
@@ -52,8 +53,8 @@ func detect(raw io.Reader, file *File, w *watch) (format, error) {
 	return detectInLines(ls, m, row, w)
 }
 
-func newRow(m *mapping.Mapping) (*schemas.Row, error) {
-	decoder, err := schemas.NewDecoder(schemas.JSON, m, nil)
+func newRow(m *mapping.Mapping) (*ingest.Row, error) {
+	decoder, err := ingest.NewDecoder(schemas.JSON, m, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +62,7 @@ func newRow(m *mapping.Mapping) (*schemas.Row, error) {
 }
 
 // detectInLines tells JSON lines from a table.
-func detectInLines(ls *lines, m *mapping.Mapping, row *schemas.Row, w *watch) (format, error) {
+func detectInLines(ls *lines, m *mapping.Mapping, row *ingest.Row, w *watch) (format, error) {
 	wanted := wantedColumns(m, row, w.file.Input.File.Delimiter)
 	sample, err := readSample(ls, wanted)
 	if err != nil {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/hopstream/hopstream/internal/ingest"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -42,7 +43,7 @@ type jsonDocument struct {
 	text    text
 	input   *meteredReader
 	scanner *jsontext.Decoder
-	row     *schemas.Row
+	row     *ingest.Row
 
 	path  []string
 	open  []level // the lists and objects that the scanner is in
@@ -55,7 +56,7 @@ type level struct {
 	steps    int
 }
 
-func newJSONDocument(t text, path []string, row *schemas.Row) *jsonDocument {
+func newJSONDocument(t text, path []string, row *ingest.Row) *jsonDocument {
 	if start, _ := t.reader.Peek(len(byteOrderMark)); bytes.Equal(start, byteOrderMark) {
 		_, _ = t.reader.Discard(len(start)) // they are in the buffer
 	}
@@ -71,15 +72,15 @@ func (d *jsonDocument) next(r *Record) error {
 		return d.explain(err)
 	}
 	d.found, r.Line = true, d.line()-bytes.Count(raw, newline)
-	if len(raw) > schemas.MaxRecordBytes {
-		return reject(schemas.ReasonTooLarge, "the record has %d bytes; keep it within %d", len(raw), schemas.MaxRecordBytes)
+	if len(raw) > ingest.MaxRecordBytes {
+		return reject(schemas.ReasonTooLarge, "the record has %d bytes; keep it within %d", len(raw), ingest.MaxRecordBytes)
 	}
 	return r.readJSON(d.row, d.text.unmended(raw))
 }
 
 func (d *jsonDocument) nextValue() ([]byte, error) {
 	for {
-		d.input.limit = d.scanner.InputOffset() + schemas.MaxRecordBytes + bufferBytes
+		d.input.limit = d.scanner.InputOffset() + ingest.MaxRecordBytes + bufferBytes
 		if kind := d.scanner.PeekKind(); len(d.open) > 0 && (kind == ']' || kind == '}') {
 			d.open = d.open[:len(d.open)-1]
 			if _, err := d.scanner.ReadToken(); err != nil {
@@ -143,7 +144,7 @@ func (d *jsonDocument) explain(err error) error {
 	return err
 }
 
-var errLongValue = fmt.Errorf("a JSON value has over %d bytes", schemas.MaxRecordBytes)
+var errLongValue = fmt.Errorf("a JSON value has over %d bytes", ingest.MaxRecordBytes)
 
 // A meteredReader counts lines, and stops the scanner from buffering a value without end.
 type meteredReader struct {

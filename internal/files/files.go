@@ -12,6 +12,7 @@ import (
 
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/config"
+	"github.com/hopstream/hopstream/internal/ingest"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -28,7 +29,7 @@ type Record struct {
 	// JSON is the record itself, in a file of JSON.
 	JSON []byte
 	// Row holds the fields that the mapping read.
-	Row *schemas.Row
+	Row *ingest.Row
 }
 
 // Options connect Read to its surroundings. Each may be left out, but the file

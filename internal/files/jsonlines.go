@@ -4,13 +4,14 @@ import (
 	"errors"
 	"unicode/utf8"
 
+	"github.com/hopstream/hopstream/internal/ingest"
 	"github.com/hopstream/hopstream/schemas"
 )
 
 // jsonLines decodes each line exactly as the service would from a topic.
 type jsonLines struct {
 	text *lines
-	row  *schemas.Row
+	row  *ingest.Row
 }
 
 func (j *jsonLines) next(r *Record) error {
@@ -24,7 +25,7 @@ func (j *jsonLines) next(r *Record) error {
 	return r.readJSON(j.row, l.text)
 }
 
-func (r *Record) readJSON(row *schemas.Row, object []byte) (err error) {
+func (r *Record) readJSON(row *ingest.Row, object []byte) (err error) {
 	r.Row, r.JSON = row, object
 	r.Update, err = row.ReadJSON(object, undated)
 	if why, ok := errors.AsType[*schemas.Rejection](err); ok && !utf8.Valid(object) {

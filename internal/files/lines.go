@@ -9,10 +9,11 @@ import (
 	"slices"
 
 	"github.com/hopstream/hopstream/internal/config"
+	"github.com/hopstream/hopstream/internal/ingest"
 	"github.com/hopstream/hopstream/schemas"
 )
 
-const maxLineBytes = schemas.MaxRecordBytes
+const maxLineBytes = ingest.MaxRecordBytes
 
 var byteOrderMark = []byte("\ufeff")
 

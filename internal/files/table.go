@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/hopstream/hopstream/internal/ingest"
 	"github.com/hopstream/hopstream/internal/mapping"
 	"github.com/hopstream/hopstream/schemas"
 )
@@ -21,7 +22,7 @@ type table struct {
 
 	spelling spelling
 	mapping  *mapping.Mapping // with what the file has settled
-	row      *schemas.Row
+	row      *ingest.Row
 }
 
 func (t *table) next(r *Record) error {

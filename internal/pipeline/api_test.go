@@ -22,6 +22,7 @@ import (
 	"github.com/hopstream/hopstream/internal/api/client"
 	"github.com/hopstream/hopstream/internal/api/view"
 	"github.com/hopstream/hopstream/internal/servicetest"
+	"github.com/hopstream/hopstream/internal/encode"
 )
 
 // A served member has its HTTP server on.
@@ -165,7 +166,7 @@ func checkReadings(t *testing.T, d *servicetest.Deployment, readings []reading) 
 	slices.SortFunc(readings, func(a, b reading) int { return int(a.value.Version) - int(b.value.Version) })
 	var folded engine.Version
 	for i := range results {
-		result, err := parseAnswer(results[i].AppendJSON(nil))
+		result, err := parseAnswer(encode.AppendResultJSON(nil, &results[i]))
 		must(t, err)
 		changes[result.Version] = append(changes[result.Version], result.Changes...)
 	}

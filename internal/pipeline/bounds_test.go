@@ -15,7 +15,7 @@ import (
 
 	"github.com/hopstream/hopstream/internal/servicetest"
 	"github.com/hopstream/hopstream/internal/store/storetest"
-	"github.com/hopstream/hopstream/producer"
+	"github.com/hopstream/hopstream/schemas"
 )
 
 // slowCommits delays every commit, and tracks the greatest value that measure has then.
@@ -175,7 +175,7 @@ func TestOversizedRecordsGetTheirOutcome(t *testing.T) {
 	var omitted []string
 	cfg := d.Config(".")
 	for _, record := range slices.Concat(d.Read(cfg.ResultsTopic())[1:], d.Read(cfg.DeadLettersTopic())) {
-		omitted = append(omitted, servicetest.Header(record, producer.HeaderOmitted))
+		omitted = append(omitted, servicetest.Header(record, schemas.HeaderOmitted))
 	}
 	if !slices.Equal(omitted, wantOmitted) {
 		t.Errorf("omitted %q, want %q", omitted, wantOmitted)

@@ -7,13 +7,14 @@ import (
 	"github.com/hopstream/hopstream/internal/failpoint"
 	"github.com/hopstream/hopstream/internal/store"
 	"github.com/hopstream/hopstream/producer"
+	"github.com/hopstream/hopstream/internal/outbox"
 )
 
 // A batch is the outcomes of some records: one frame, and what Kafka gets with it.
 type batch struct {
 	header  store.Header
 	updates store.Updates
-	records *producer.Batch
+	records *outbox.Batch
 	tally   tally
 	used    bool
 	// snapshot is set if one was taken after the batch, and is filled in with its frame.
@@ -29,7 +30,7 @@ func (t *term) newBatch() *batch {
 	if b, ok := t.spareBatches.Get().(*batch); ok {
 		return b
 	}
-	return &batch{records: producer.NewBatch(t.cluster.Output, t.encoders), tally: newTally()}
+	return &batch{records: outbox.NewBatch(t.cluster.Output, t.encoders), tally: newTally()}
 }
 
 // recycle keeps no batch that one huge version has blown up.
@@ -125,7 +126,7 @@ func (t *term) gather(first *batch, synced <-chan *batch) []*batch {
 func (t *term) commitBatches(ctx context.Context, batches []*batch) error {
 	transaction := producer.Transaction{After: *t.committed.Load(), Offsets: t.cluster.InputOffsets(batches[len(batches)-1].header.Positions)}
 	for _, b := range batches {
-		transaction.Batches = append(transaction.Batches, b.records)
+		transaction.Batches = append(transaction.Batches, &b.records.Batch)
 	}
 	began := time.Now()
 	t.committing.Store(&began)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/schemas"
+	"github.com/hopstream/hopstream/internal/ingest"
 )
 
 // What each update of a txn, and a rejection, take in memory beside their text.
@@ -92,7 +93,7 @@ func isRegistryTrouble(err error) bool {
 
 // outlastRegistry decodes a record once the registry answers. An outage says
 // nothing about the record, so it never makes a dead letter.
-func (t *term) outlastRegistry(ctx context.Context, decoder *schemas.Batch, record *kgo.Record) (update engine.Update, verdict error) {
+func (t *term) outlastRegistry(ctx context.Context, decoder *ingest.Batch, record *kgo.Record) (update engine.Update, verdict error) {
 	t.failing.Add(1)
 	defer t.failing.Add(-1)
 	err := t.retry(ctx, "decode", func(ctx context.Context) error {

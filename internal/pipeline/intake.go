@@ -10,6 +10,7 @@ import (
 	"github.com/hopstream/hopstream/consumer"
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/schemas"
+	"github.com/hopstream/hopstream/internal/ingest"
 )
 
 const (
@@ -33,7 +34,7 @@ type run struct {
 	expanded int64     // from the expansion budget
 	decoding pond.Task // nil if it was decoded inline
 
-	decoder schemas.Batch
+	decoder ingest.Batch
 	decoded struct{ records, bytes int }
 
 	// Each record that is neither a transaction's marker nor rejected has an update.

@@ -10,8 +10,9 @@ import (
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/kafka"
 	"github.com/hopstream/hopstream/internal/store"
-	"github.com/hopstream/hopstream/producer"
 	"github.com/hopstream/hopstream/schemas"
+	"github.com/hopstream/hopstream/internal/encode"
+	"github.com/hopstream/hopstream/internal/outbox"
 )
 
 var resultCauses = [...]schemas.Cause{
@@ -19,13 +20,13 @@ var resultCauses = [...]schemas.Cause{
 }
 
 // newEncoders registers the schemas, if the format is Avro.
-func (s *service) newEncoders(ctx context.Context) (e producer.Encoders, err error) {
+func (s *service) newEncoders(ctx context.Context) (e outbox.Encoders, err error) {
 	format := s.cfg.Output.Format
-	if e.Results, err = schemas.NewResultEncoder(ctx, format, s.registry, s.cfg.ResultsTopic()); err != nil {
+	if e.Results, err = encode.NewResultEncoder(ctx, format, s.registry, s.cfg.ResultsTopic()); err != nil {
 		return e, err
 	}
-	if e.Alerts, err = schemas.NewAlertEncoder(ctx, format, s.registry, s.cfg.AlertsTopic()); err == nil && s.cfg.Output.Values {
-		e.Values, err = schemas.NewValueEncoder(ctx, format, s.registry, s.cfg.ValuesTopic())
+	if e.Alerts, err = encode.NewAlertEncoder(ctx, format, s.registry, s.cfg.AlertsTopic()); err == nil && s.cfg.Output.Values {
+		e.Values, err = encode.NewValueEncoder(ctx, format, s.registry, s.cfg.ValuesTopic())
 	}
 	return e, err
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/hopstream/hopstream/internal/servicetest"
 	"github.com/hopstream/hopstream/internal/store/storetest"
 	"github.com/hopstream/hopstream/schemas"
+	"github.com/hopstream/hopstream/internal/ingest"
 )
 
 func TestResumesFromItsDiskOrFromTheChangelog(t *testing.T) {
@@ -122,7 +123,7 @@ func TestARegistryOutageDelaysRecordsAndRejectsNone(t *testing.T) {
 	t.Parallel()
 	d := servicetest.NewEmbedded(t, 1)
 	d.Settings["inputs"], d.Settings["output"] = "[{format: avro, topic: "+d.Input+"}]", "{format: avro}"
-	encoder, err := schemas.NewUpdateEncoder(t.Context(), schemas.Avro, nil, d.Registry(), d.Input)
+	encoder, err := ingest.NewUpdateEncoder(t.Context(), schemas.Avro, nil, d.Registry(), d.Input)
 	must(t, err)
 	registry := d.Embedded.Registry()
 

@@ -19,8 +19,9 @@ import (
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/kafka"
 	"github.com/hopstream/hopstream/internal/store"
-	"github.com/hopstream/hopstream/producer"
-	"github.com/hopstream/hopstream/schemas"
+	"github.com/hopstream/hopstream/internal/registry"
+	"github.com/hopstream/hopstream/internal/outbox"
+	"github.com/hopstream/hopstream/internal/ingest"
 )
 
 // A service is what all parts of a member share.
@@ -36,9 +37,9 @@ type service struct {
 	// halt stops the service gracefully, and makes it return a Stop.
 	halt context.CancelCauseFunc
 
-	registry *schemas.Registry // nil if none is configured
-	decoders map[string]*schemas.Decoder
-	encoders producer.Encoders
+	registry *registry.Client // nil if none is configured
+	decoders map[string]*ingest.Decoder
+	encoders outbox.Encoders
 	pool     pond.Pool
 
 	group   atomic.Pointer[consumer.Group]
@@ -53,7 +54,7 @@ type service struct {
 func newService(cfg *config.Config, log *slog.Logger, opts Options) (s *service, err error) {
 	s = &service{
 		cfg: cfg, log: log, opts: opts, limits: *cmp.Or(opts.limits, &defaultLimits),
-		decoders: map[string]*schemas.Decoder{}, stalled: make(chan struct{}, 1),
+		decoders: map[string]*ingest.Decoder{}, stalled: make(chan struct{}, 1),
 	}
 	s.disk = watchedDisk{watchdog{s.limits.stall, s.stalled}, opts.Disk}
 	if s.registry, err = cfg.NewRegistry(); err != nil {
@@ -82,9 +83,9 @@ func (s *service) prepare(ctx context.Context) error {
 	for _, warning := range found.Warnings {
 		s.log.Warn("a broker's failure could lose what was committed", "detail", warning)
 	}
-	if results := found.Output.Results; results.MaxBytes < producer.SafeResultBytes {
+	if results := found.Output.Results; results.MaxBytes < outbox.SafeResultBytes {
 		s.log.Warn("a change with very long vertex ids would not fit the results topic, and would stop the service; raise its max.message.bytes",
-			"topic", results.Name, "limit", results.MaxBytes, "safe", producer.SafeResultBytes)
+			"topic", results.Name, "limit", results.MaxBytes, "safe", outbox.SafeResultBytes)
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/config"
+	"github.com/hopstream/hopstream/internal/encode"
 	"github.com/hopstream/hopstream/internal/printable"
 	"github.com/hopstream/hopstream/internal/wording"
 	"github.com/hopstream/hopstream/schemas"
@@ -59,7 +60,7 @@ func (p *Printer) print(receipt *engine.Receipt, cause schemas.Cause, source *sc
 		Part: 1, Parts: 1, Changes: receipt.Changes, Watermark: receipt.Watermark,
 	}
 	p.previous = receipt.Version
-	p.printJSON(result.AppendJSON(p.json[:0]))
+	p.printJSON(encode.AppendResultJSON(p.json[:0], &result))
 }
 
 func (p *Printer) printAlert(alert *schemas.Alert) {
@@ -72,7 +73,7 @@ func (p *Printer) printAlert(alert *schemas.Alert) {
 	case AlertsAsText:
 		fmt.Fprintln(p.out, wording.Alert(alert, p.cfg.Analyses))
 	case AlertsAsJSON:
-		p.printJSON(alert.AppendJSON(p.json[:0]))
+		p.printJSON(encode.AppendAlertJSON(p.json[:0], alert))
 	}
 }
 

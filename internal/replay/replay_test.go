@@ -66,9 +66,9 @@ func TestEachResultHasItsOwnSourceUpToAFailure(t *testing.T) {
 	if _, err := run(t, "all", io.MultiReader(strings.NewReader(chain(links)), iotest.ErrReader(broken)), &out); !errors.Is(err, broken) {
 		t.Errorf("got %v", err)
 	}
-	decoder, n := must(schemas.NewResultDecoder(schemas.JSON, nil)), 0
+	decoder, n := must(schemas.NewDecoder(schemas.JSON, nil)), 0
 	for line := range strings.Lines(out.String()) {
-		r := must(decoder.Decode(t.Context(), &kgo.Record{Value: []byte(line)}))
+		r := must(decoder.DecodeResult(t.Context(), &kgo.Record{Value: []byte(line)}))
 		if int(r.Version) != n+1 || r.Changes[0].New.Number != float64(n) || (n > 0 && r.Source.Offset != int64(2*n-2)) {
 			t.Fatalf("link %d: %s", n, line)
 		}

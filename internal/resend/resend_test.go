@@ -17,7 +17,6 @@ import (
 	"github.com/hopstream/hopstream/internal/embedded"
 	"github.com/hopstream/hopstream/internal/inputtest"
 	"github.com/hopstream/hopstream/internal/tail"
-	"github.com/hopstream/hopstream/producer"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -74,7 +73,7 @@ const good = `{"s":"a","d":"b"}`
 
 func TestEachDeadLetterIsSentOnce(t *testing.T) {
 	f := start(t)
-	inputtest.Produce(t, f.cfg, f.letter("old", "bad"), f.letter("another", good), f.letter("old", "", header(producer.HeaderOmitted, "value")))
+	inputtest.Produce(t, f.cfg, f.letter("old", "bad"), f.letter("another", good), f.letter("old", "", header(schemas.HeaderOmitted, "value")))
 	if _, err := f.run(false); err == nil || !strings.Contains(err.Error(), "rejected again") || f.published() != nil {
 		t.Errorf("with nothing fixed: got %v, and sent %q", err, f.published())
 	}

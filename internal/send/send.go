@@ -14,6 +14,7 @@ import (
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/files"
 	"github.com/hopstream/hopstream/internal/kafkaclient"
+	"github.com/hopstream/hopstream/internal/registry"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -27,7 +28,7 @@ const (
 type Sender struct {
 	config   *config.Config
 	client   *kafkaclient.Client
-	registry *schemas.Registry
+	registry *registry.Client
 	topics   sync.Map // of *topic by name; the client reads it too
 	scratch  []byte
 

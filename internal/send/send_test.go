@@ -17,6 +17,7 @@ import (
 	"github.com/hopstream/hopstream/internal/files"
 	"github.com/hopstream/hopstream/internal/mapping"
 	"github.com/hopstream/hopstream/schemas"
+	"github.com/hopstream/hopstream/internal/ingest"
 )
 
 func must[T any](v T, err error) T {
@@ -85,7 +86,7 @@ func TestTheTopicGivesTheSameUpdatesAsTheFile(t *testing.T) {
 			totals := must(f.send(t, c.text))
 
 			var keys []string
-			decoder := must(schemas.NewDecoder(format, c.edge, f.registry))
+			decoder := must(ingest.NewDecoder(format, c.edge, f.registry))
 			for _, r := range f.published(t) {
 				got, keys = append(got, must(decoder.Decode(t.Context(), r))), append(keys, string(r.Key))
 			}
@@ -113,7 +114,7 @@ func TestASourceKeepsItsPartitionAndOrder(t *testing.T) {
 		must(0, f.Update(t.Context(), "t", &engine.Update{Op: engine.InsEdge, Src: fmt.Sprint(i % 50), Dst: "b", Weight: float64(i)}))
 	}
 	must(0, f.Flush(t.Context()))
-	decoder := must(schemas.NewDecoder(schemas.Avro, nil, f.registry))
+	decoder := must(ingest.NewDecoder(schemas.Avro, nil, f.registry))
 	homes, last, used := map[string]int32{}, map[string]float64{}, map[int32]bool{}
 	for _, r := range f.published(t) {
 		u := must(decoder.Decode(t.Context(), r))

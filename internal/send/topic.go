@@ -11,6 +11,7 @@ import (
 
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/config"
+	"github.com/hopstream/hopstream/internal/ingest"
 	"github.com/hopstream/hopstream/internal/kafkaclient"
 	"github.com/hopstream/hopstream/internal/mapping"
 	"github.com/hopstream/hopstream/schemas"
@@ -29,7 +30,7 @@ type topic struct {
 	name       string
 	input      config.Input
 	readsKey   bool
-	encoder    *schemas.UpdateEncoder
+	encoder    *ingest.UpdateEncoder
 	batchBytes int
 }
 
@@ -46,7 +47,7 @@ func (s *Sender) topic(ctx context.Context, name string) (*topic, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	encoder, err := schemas.NewUpdateEncoder(ctx, input.Format, &input.Mapping, s.registry, name)
+	encoder, err := ingest.NewUpdateEncoder(ctx, input.Format, &input.Mapping, s.registry, name)
 	if err != nil {
 		return nil, err
 	}
@@ -69,7 +70,7 @@ func BatchBytes(ctx context.Context, client *kafkaclient.Client, name string) in
 	}
 	for _, setting := range described[0].Configs {
 		if limit, err := strconv.Atoi(setting.MaybeValue()); setting.Key == "max.message.bytes" && err == nil {
-			return min(max(limit, minBatchBytes), schemas.MaxRecordBytes)
+			return min(max(limit, minBatchBytes), ingest.MaxRecordBytes)
 		}
 	}
 	return kafkaBatchBytes

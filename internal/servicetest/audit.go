@@ -5,6 +5,7 @@ import (
 
 	"github.com/hopstream/hopstream/internal/audit"
 	"github.com/hopstream/hopstream/internal/config"
+	"github.com/hopstream/hopstream/internal/registry"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -12,24 +13,24 @@ import (
 func (d *Deployment) Results() ([]schemas.Result, []*kgo.Record) {
 	d.t.Helper()
 	cfg := d.Config(".")
-	decoder, err := schemas.NewResultDecoder(cfg.Output.Format, d.Registry(), cfg.LabelAnalyses()...)
+	decoder, err := cfg.NewOutputDecoder(cfg.Output.Format)
 	Must(d.t, err)
 	records := d.Read(cfg.ResultsTopic())
 	results := make([]schemas.Result, len(records))
 	for i, record := range records {
-		results[i], err = decoder.Decode(d.t.Context(), record)
+		results[i], err = decoder.DecodeResult(d.t.Context(), record)
 		Must(d.t, err)
 	}
 	return results, records
 }
 
 // Registry returns a client of the embedded registry, or nil.
-func (d *Deployment) Registry() *schemas.Registry {
+func (d *Deployment) Registry() *registry.Client {
 	d.t.Helper()
 	if d.Embedded == nil {
 		return nil
 	}
-	registry, err := schemas.NewRegistry(d.Embedded.RegistryURL())
+	registry, err := registry.New(d.Embedded.RegistryURL(), nil)
 	Must(d.t, err)
 	return registry
 }

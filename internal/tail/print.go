@@ -13,6 +13,7 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/hopstream/hopstream/internal/config"
+	"github.com/hopstream/hopstream/internal/encode"
 	"github.com/hopstream/hopstream/internal/printable"
 	"github.com/hopstream/hopstream/internal/wording"
 	"github.com/hopstream/hopstream/schemas"
@@ -24,7 +25,7 @@ func PrintResults(ctx context.Context, cfg *config.Config, options Options, w io
 	options.Waiting = out.Flush
 	var line []byte
 	err := Results(ctx, cfg, options, func(result *schemas.Result, _ *kgo.Record) error {
-		line = result.AppendJSON(line[:0])
+		line = encode.AppendResultJSON(line[:0], result)
 		return printLine(out, line)
 	})
 	return cmp.Or(out.Flush(), err)
@@ -36,7 +37,7 @@ func PrintAlerts(ctx context.Context, cfg *config.Config, options Options, w io.
 	options.Waiting = out.Flush
 	err := Alerts(ctx, cfg, options, func(alert *schemas.Alert, _ *kgo.Record) error {
 		if options.JSON {
-			return printLine(out, alert.AppendJSON(nil))
+			return printLine(out, encode.AppendAlertJSON(nil, alert))
 		}
 		_, err := out.WriteString(wording.Alert(alert, cfg.Analyses) + "\n")
 		return err

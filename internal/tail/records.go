@@ -8,7 +8,6 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/hopstream/hopstream/internal/config"
-	"github.com/hopstream/hopstream/producer"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -16,29 +15,26 @@ import (
 // order, and with the Kafka record that holds it. An error from visit ends the
 // reading, and is returned.
 func Results(ctx context.Context, cfg *config.Config, options Options, visit func(*schemas.Result, *kgo.Record) error) error {
-	return decode(ctx, cfg, cfg.ResultsTopic(), options, (*schemas.ResultDecoder).Decode, visit)
+	return decode(ctx, cfg, cfg.ResultsTopic(), options, (*schemas.Decoder).DecodeResult, visit)
 }
 
 // Alerts is Results for the alerts topic.
 func Alerts(ctx context.Context, cfg *config.Config, options Options, visit func(*schemas.Alert, *kgo.Record) error) error {
-	return decode(ctx, cfg, cfg.AlertsTopic(), options, (*schemas.ResultDecoder).DecodeAlert, visit)
+	return decode(ctx, cfg, cfg.AlertsTopic(), options, (*schemas.Decoder).DecodeAlert, visit)
 }
 
 // Values is Results for the values topic.
 func Values(ctx context.Context, cfg *config.Config, options Options, visit func(*schemas.Value, *kgo.Record) error) error {
-	return decode(ctx, cfg, cfg.ValuesTopic(), options, (*schemas.ResultDecoder).DecodeValue, visit)
+	return decode(ctx, cfg, cfg.ValuesTopic(), options, (*schemas.Decoder).DecodeValue, visit)
 }
 
 func decode[T any](ctx context.Context, cfg *config.Config, topic string, options Options,
-	method func(*schemas.ResultDecoder, context.Context, *kgo.Record) (T, error), visit func(*T, *kgo.Record) error,
+	method func(*schemas.Decoder, context.Context, *kgo.Record) (T, error), visit func(*T, *kgo.Record) error,
 ) error {
-	registry, err := cfg.NewRegistry()
-	if err != nil {
-		return err
-	}
-	decoders := map[schemas.Format]*schemas.ResultDecoder{}
+	decoders := map[schemas.Format]*schemas.Decoder{}
 	for _, format := range []schemas.Format{schemas.JSON, schemas.Avro} {
-		if decoders[format], err = schemas.NewResultDecoder(format, registry, cfg.LabelAnalyses()...); err != nil {
+		var err error
+		if decoders[format], err = cfg.NewOutputDecoder(format); err != nil {
 			return err
 		}
 	}
@@ -91,7 +87,7 @@ func deadLetter(r *kgo.Record) *DeadLetter {
 		Message: headers[schemas.HeaderErrorMessage],
 		Key:     r.Key,
 		Value:   r.Value,
-		Omitted: headers[producer.HeaderOmitted],
+		Omitted: headers[schemas.HeaderOmitted],
 	}
 }
 

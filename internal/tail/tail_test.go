@@ -13,7 +13,8 @@ import (
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/embedded"
-	"github.com/hopstream/hopstream/producer"
+	"github.com/hopstream/hopstream/internal/encode"
+	"github.com/hopstream/hopstream/internal/registry"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -58,8 +59,8 @@ func (f fixture) write(end kgo.TransactionEndTry, records ...*kgo.Record) {
 
 func (f fixture) result(format schemas.Format, version engine.Version, changes ...engine.Change) *kgo.Record {
 	topic := f.config.ResultsTopic()
-	encoder := must(schemas.NewResultEncoder(f.Context(), format, must(schemas.NewRegistry(f.config.SchemaRegistry.URL)), topic))
-	value, _, err := encoder.Encode(nil, nil, &schemas.Result{Version: version, Cause: schemas.CauseConfig, Changes: changes}, schemas.MinResultBytes)
+	encoder := must(encode.NewResultEncoder(f.Context(), format, must(registry.New(f.config.SchemaRegistry.URL, nil)), topic))
+	value, _, err := encoder.Encode(nil, nil, &schemas.Result{Version: version, Cause: schemas.CauseConfig, Changes: changes}, encode.MinResultBytes)
 	return &kgo.Record{Topic: topic, Value: must(value, err)}
 }
 
@@ -131,7 +132,7 @@ func TestDeadLetters(t *testing.T) {
 		}}
 	}
 	cut := letter(2, []byte{0xff}, nil)
-	cut.Headers = append(cut.Headers, kgo.RecordHeader{Key: producer.HeaderOmitted, Value: []byte("value")})
+	cut.Headers = append(cut.Headers, kgo.RecordHeader{Key: schemas.HeaderOmitted, Value: []byte("value")})
 	f.write(kgo.TryCommit, letter(0, []byte("k"), []byte("{\x1b\x7f")), cut)
 	var out strings.Builder
 	must(0, PrintDeadLetters(t.Context(), f.config, Options{}, &out))

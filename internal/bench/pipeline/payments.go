@@ -10,7 +10,9 @@ import (
 
 	"github.com/hopstream/hopstream/engine"
 	graphs "github.com/hopstream/hopstream/internal/bench"
+	"github.com/hopstream/hopstream/internal/ingest"
 	"github.com/hopstream/hopstream/internal/mapping"
+	"github.com/hopstream/hopstream/internal/registry"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -30,7 +32,7 @@ func account(id uint64) string { return "acct-" + strconv.FormatUint(id, 10) }
 
 // encodePayments makes payments of the edges of a Kronecker graph.
 func encodePayments(ctx context.Context, format schemas.Format, registryURL string, count int, timed bool) (*payments, error) {
-	registry, err := schemas.NewRegistry(registryURL)
+	registry, err := registry.New(registryURL, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -38,7 +40,7 @@ func encodePayments(ctx context.Context, format schemas.Format, registryURL stri
 	if timed {
 		fields, subject = mapping.Edges(payer, payee, amount, bookedAt), "timed-payments"
 	}
-	encoder, err := schemas.NewUpdateEncoder(ctx, format, &fields, registry, subject)
+	encoder, err := ingest.NewUpdateEncoder(ctx, format, &fields, registry, subject)
 	if err != nil {
 		return nil, err
 	}
