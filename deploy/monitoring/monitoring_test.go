@@ -30,6 +30,7 @@ const (
 	rulesFile     = "../helm/hopstream/files/rules.yaml"
 	ruleTestsFile = "testdata/rules_test.yaml"
 	manualFile    = "../../docs/monitoring.md"
+	runbookFile   = "../../docs/runbook.md"
 )
 
 var must = servicetest.Must
@@ -65,7 +66,7 @@ func promtool(t *testing.T, stdin string, args ...string) {
 
 func TestEachRuleFiresWhenItShould(t *testing.T) {
 	for _, alert := range find(t, `alert: (\w+)`, read(t, rulesFile)) {
-		for _, file := range []string{ruleTestsFile, manualFile} {
+		for _, file := range []string{ruleTestsFile, runbookFile} {
 			if !strings.Contains(read(t, file), alert) {
 				t.Errorf("%s lacks %s", file, alert)
 			}

@@ -1,5 +1,5 @@
 // Package faults breaks deployments of the built binary on Apache Kafka, under
-// load, and then audits them. docs/guarantees.md has the commands.
+// load, and then audits them. docs/testing.md has the commands.
 package faults
 
 import (

@@ -1,5 +1,5 @@
 # Prometheus alert rules. A deployment is the members that share a namespace and
-# a job. docs/monitoring.md says what to do about each alert.
+# a job. docs/runbook.md says what to do about each alert.
 groups:
   - name: hopstream
     rules:
