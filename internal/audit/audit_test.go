@@ -59,6 +59,11 @@ func TestForgeries(t *testing.T) {
 	change := func(vertex string, before, after any) []object {
 		return []object{{"analysis": "cost", "vertex": vertex, "old": before, "new": after}}
 	}
+	via := func(i int, parent any) func(*output) {
+		return func(o *output) {
+			o.edit(t, i, func(result object) { result["changes"].([]any)[0].(object)["via"] = parent })
+		}
+	}
 	for name, tc := range map[string]struct {
 		forge func(*output)
 		kind  audit.Kind
@@ -103,6 +108,9 @@ func TestForgeries(t *testing.T) {
 		"a wrong value":      {set(5, "changes", change("d", nil, 4)), audit.WrongValue, `cost of "d" 4, and a computation from scratch with this configuration gives 3`},
 		"a missed change":    {set(5, "changes", nil), audit.WrongValue, `at version 6 the results make cost of "d" null`},
 		"a wrong old value":  {set(5, "changes", change("d", 9, 3)), audit.WrongValue, "from 9 to 3, and the results before it make that null"},
+		"a via with no edge": {via(5, "b"), audit.WrongValue, `version 6 makes cost of "d" 3 via "b", which`},
+		"no via":             {via(5, nil), audit.WrongValue, `cost of "d" 3 via null`},
+		"a via of a root":    {via(0, "b"), audit.WrongValue, `cost of "a" 0 via "b"`},
 		"a value that is wrong for one version": {
 			func(o *output) { set(3, "changes", change("b", 1, 7))(o); set(4, "changes", change("b", 7, 1))(o) },
 			audit.WrongValue, `at version 4 the results make cost of "b" 7`,

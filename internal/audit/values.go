@@ -2,7 +2,6 @@ package audit
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"slices"
 	"strconv"
@@ -30,7 +29,8 @@ type values struct {
 
 	version    engine.Version // being folded
 	at         Place
-	every, due engine.Version // the interval asked for, and the next computation
+	changes    []engine.Change // of that version
+	every, due engine.Version  // the interval asked for, and the next computation
 
 	// raised holds the vertices whose alerts stand, by analysis. It is nil if they are not checked.
 	raised map[string]map[string]bool
@@ -73,7 +73,7 @@ func (v *values) begin(r *schemas.Result, at Place) {
 	if r.Cause == schemas.CauseConfig && v.version > 0 && !v.shuffled {
 		v.compute()
 	}
-	v.version, v.at = r.Version, at
+	v.version, v.at, v.changes = r.Version, at, nil
 	if r.Cause == schemas.CauseConfig && v.sparse && !v.shuffled && r.Version > r.Previous+1 {
 		v.loseGraph("its place among the records without a result is not recorded")
 	}
@@ -87,37 +87,8 @@ func (v *values) apply(update engine.Update) {
 	}
 }
 
-// reconfigure is for a version with the cause config. One that has nothing to
-// mark has changed a definition, and the topics do not hold the one before.
-func (v *values) reconfigure() {
-	if len(v.missingMarks()) == 0 { // or the graph is given up, and it cannot be told
-		for _, name := range slices.Sorted(maps.Keys(v.suspicions)) {
-			v.excuse(name)
-		}
-	}
-	v.configure()
-}
-
-// configure marks the vertices that the configuration lists.
-func (v *values) configure() {
-	for _, mark := range v.missingMarks() {
-		v.graph.Apply(mark)
-	}
-}
-
-func (v *values) missingMarks() (marks []engine.Update) {
-	for _, set := range slices.Sorted(maps.Keys(v.cfg.Sets)) {
-		for _, vertex := range v.cfg.Sets[set] {
-			if v.graph != nil && !v.graph.Marked(vertex, set) {
-				marks = append(marks, engine.Update{Op: engine.Mark, Vertex: vertex, Set: set, Score: 1})
-			}
-		}
-	}
-	return marks
-}
-
 func (v *values) fold(r *schemas.Result, at Place) {
-	v.version, v.at = r.Version, at
+	v.version, v.at, v.changes = r.Version, at, append(v.changes, r.Changes...)
 	for i := range r.Changes {
 		v.foldChange(&r.Changes[i])
 	}
@@ -131,6 +102,21 @@ func (v *values) end(r *schemas.Result) {
 		v.computeAfterConfig()
 	case r.Version >= v.due:
 		v.compute()
+	}
+	v.checkVias()
+}
+
+// checkVias holds each change's parent against the graph and that parent's own value.
+func (v *values) checkVias() {
+	if v.graph == nil || v.shuffled {
+		return
+	}
+	for _, c := range v.changes {
+		if analysis, configured := v.analyses[c.Analysis]; configured && !v.graph.IsVia(analysis, v.folded[c.Analysis], &c) {
+			via := engine.Value{Valid: c.Via != "", Label: c.Via}
+			v.suspect(c.Analysis, v.at, "version %d makes %s of %q %s via %s, which does not give that value",
+				v.version, c.Analysis, c.Vertex, spell(c.New), spell(via))
+		}
 	}
 }
 
@@ -193,38 +179,10 @@ func (v *values) fromScratch(name string) (_ table, known bool) {
 	return v.graph.Table(analysis), true
 }
 
-// computeAfterConfig excuses an analysis that the version has put right.
-func (v *values) computeAfterConfig() {
-	before := v.wrong
-	v.compute()
-	for _, name := range slices.Sorted(maps.Keys(before)) {
-		if !v.wrong[name] {
-			v.excuse(name)
-		}
-	}
-}
-
-func (v *values) suspect(name string, at Place, format string, args ...any) {
-	if _, noted := v.suspicions[name]; !noted {
-		v.suspicions[name] = Finding{WrongValue, at, fmt.Sprintf(format, args...)}
-	}
-}
-
-func (v *values) excuse(name string) {
-	delete(v.suspicions, name)
-	v.report.skip("%s before version %d, which changed the configuration", name, v.version)
-}
-
 // finish checks the last version.
 func (v *values) finish() {
 	if v.version > 0 && v.endIsKnown() {
 		v.compute()
-	}
-}
-
-func (v *values) reportSuspicions() {
-	for _, name := range slices.Sorted(maps.Keys(v.suspicions)) {
-		v.report.find(WrongValue, v.suspicions[name].Place, "%s", v.suspicions[name].Message)
 	}
 }
 
