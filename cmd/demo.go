@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/hopstream/hopstream/internal/api/client"
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/demo"
 	"github.com/hopstream/hopstream/internal/files"
@@ -141,6 +142,6 @@ func printAddresses(w io.Writer, cfg *config.Config) {
 	fmt.Fprintf(w, "\nServing until interrupted\n  brokers   %s\n  registry  %s\n  results   %s\n",
 		strings.Join(cfg.Kafka.Brokers, ","), cfg.SchemaRegistry.URL, cfg.ResultsTopic())
 	if cfg.HTTP.Listen != "" {
-		fmt.Fprintf(w, "  console   http://%s/\n", cfg.HTTP.Listen)
+		fmt.Fprintf(w, "  console   %s/\n", client.TargetOf(&cfg.HTTP).URL)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"unicode/utf8"
 
 	"github.com/go-json-experiment/json/jsontext"
 	"github.com/spf13/cobra"
@@ -26,7 +27,8 @@ func newQueryCommand(a *app) *cobra.Command {
 		Use:   "query",
 		Short: "Ask a running member for values, paths, changes and components",
 		Long: `Query asks the owner or a standby over HTTP, and prints the answer as JSON. Only
-committed versions can be read, as far back as http.history keeps them.`,
+committed versions can be read, as far back as http.history keeps them. Put --
+before an id that starts with a dash, and after all flags.`,
 		Example: `  hopstream query path hops acct-42
   hopstream query value hops acct-42 --topic payments --partition 3 --offset 1017
   hopstream query changes --version 42
@@ -74,6 +76,11 @@ func (q querier) get(command *cobra.Command, args []string) error {
 }
 
 func (q querier) values(command *cobra.Command, args []string) error {
+	for _, vertex := range args[1:] {
+		if !utf8.ValidString(vertex) { // JSON could not take it to the member
+			return usageErrorf("%.64q is not a vertex id; use UTF-8", vertex)
+		}
+	}
 	params := pointOf(command)
 	params.Set("analysis", args[0])
 	return q.print(command, client.Request{Method: http.MethodPost, Route: "values", Params: params, Body: map[string][]string{"vertices": args[1:]}})

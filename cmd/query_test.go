@@ -32,6 +32,7 @@ func TestQueryAndStatus(t *testing.T) {
 		{"query component rings b", exitOK, `"size":3`, ""},
 		{"query members rings b", exitOK, `"\u001b[2J\u202e"` + "\n\"a\"\n\"b\"\n", ""},
 		{"query value hop b", exitUsage, "", "use one of: hops, widest, rings"},
+		{"query values hops a \xff", exitUsage, "", `"\xff" is not a vertex id`},
 		{"query value hops", exitUsage, "", "accepts 2 arg(s)"},
 		{"query version --offset 1", exitUsage, "", "must all be set"},
 		{"query changes --version x", exitUsage, "", "whole number"},
