@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -9,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/hopstream/hopstream/internal/child"
 	"github.com/hopstream/hopstream/internal/embedded"
 )
 
@@ -23,7 +23,9 @@ func TestDemonstrationsInTheTutorial(t *testing.T) {
 	must(t, cluster.CreateTopic("watchlist", 1))
 	page, err := os.ReadFile("../docs/tutorial.md")
 	must(t, err)
-	text := strings.NewReplacer("localhost:9092", cluster.Brokers()[0], "127.0.0.1:8080", unusedAddress(t)).Replace(string(page))
+	address, err := child.UnusedAddress()
+	must(t, err)
+	text := strings.NewReplacer("localhost:9092", cluster.Brokers()[0], "127.0.0.1:8080", address).Replace(string(page))
 
 	dir, checked := t.TempDir(), 0
 	shell := func(script string) *process {
@@ -59,11 +61,4 @@ func hasLines(output, want string) bool {
 		}
 	}
 	return true
-}
-
-func unusedAddress(t *testing.T) string {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
-	defer func() { must(t, listener.Close()) }()
-	return listener.Addr().String()
 }

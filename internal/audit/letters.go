@@ -4,12 +4,12 @@ import (
 	"context"
 	"hash/maphash"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/hopstream/hopstream/internal/registry"
+	"github.com/hopstream/hopstream/internal/tail"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -52,8 +52,8 @@ func (l *ledger) readLetter(ctx context.Context, busy *session) (more bool, err 
 		return false, err
 	}
 	l.report.DeadLetters++
-	source, named := sourceOfLetter(record)
-	if !named {
+	source := Place(tail.DeadLetterOf(record).Source)
+	if source.Partition < 0 || source.Offset < 0 {
 		l.report.find(Malformed, placeOf(record), "the dead letter's headers do not name a record; let only hopstream write to the topic")
 		return true, nil
 	}
@@ -72,16 +72,6 @@ func (l *ledger) readLetter(ctx context.Context, busy *session) (more bool, err 
 	l.report.Inputs++
 	s.inHand = s.inHand[1:]
 	return true, l.matchLetter(ctx, s, next)
-}
-
-func sourceOfLetter(record *kgo.Record) (_ Place, named bool) {
-	headers := map[string]string{}
-	for _, header := range record.Headers { // the last wins: a record that was sent again has older ones
-		headers[header.Key] = string(header.Value)
-	}
-	partition, badPartition := strconv.ParseInt(headers[schemas.HeaderErrorPartition], 10, 32)
-	offset, badOffset := strconv.ParseInt(headers[schemas.HeaderErrorOffset], 10, 64)
-	return Place{headers[schemas.HeaderErrorTopic], int32(partition), offset}, badPartition == nil && badOffset == nil
 }
 
 func (l *ledger) matchLetter(ctx context.Context, s *session, record *kgo.Record) error {

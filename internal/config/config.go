@@ -2,7 +2,6 @@
 package config
 
 import (
-	"slices"
 	"time"
 
 	"github.com/hopstream/hopstream/schemas"
@@ -61,30 +60,4 @@ func defaults() *Config {
 		Output:         Output{Format: schemas.JSON, Emit: EmitAll},
 		LatencyTarget:  20 * time.Millisecond,
 	}
-}
-
-// ResultsTopic is where results go.
-func (c *Config) ResultsTopic() string { return c.Name + ".results" }
-
-// DeadLettersTopic is where rejected records go.
-func (c *Config) DeadLettersTopic() string { return c.Name + ".dead-letters" }
-
-// ChangelogTopic is where the log's frames are copied.
-func (c *Config) ChangelogTopic() string { return c.Name + ".changelog" }
-
-// SnapshotsTopic is where snapshots are copied.
-func (c *Config) SnapshotsTopic() string { return c.Name + ".snapshots" }
-
-// AlertsTopic is where alerts go.
-func (c *Config) AlertsTopic() string { return c.Name + ".alerts" }
-
-// ValuesTopic is the compacted table of values.
-func (c *Config) ValuesTopic() string { return c.Name + ".values" }
-
-// ResentTopic remembers which dead letters have been sent again.
-func (c *Config) ResentTopic() string { return c.Name + ".resent" }
-
-// ownsTopic reports whether the deployment writes a topic, or reserves its name.
-func (c *Config) ownsTopic(topic string) bool {
-	return slices.Contains(c.OwnTopics(), topic) || topic == c.ResentTopic()
 }

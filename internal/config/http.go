@@ -39,8 +39,8 @@ func (p *parser) http(s setting) {
 	p.mapping(s, p.withSecret(keys{
 		"listen":                p.listen,
 		"allowed_hosts":         func(s setting) { p.list(s, p.allowedHost) },
-		"allow_unauthenticated": func(s setting) { h.AllowUnauthenticated = oneOf(p, s, "true", "false") == "true" },
-		"profiling":             func(s setting) { h.Profiling = oneOf(p, s, "true", "false") == "true" },
+		"allow_unauthenticated": func(s setting) { h.AllowUnauthenticated = p.boolean(s) },
+		"profiling":             func(s setting) { h.Profiling = p.boolean(s) },
 		"tls":                   p.serverTLS,
 		"history":               func(s setting) { h.History = p.retention(s) },
 		"leases":                func(s setting) { h.Leases = p.retention(s) },

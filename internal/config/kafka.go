@@ -47,7 +47,7 @@ func (p *parser) kafka(s setting) {
 func (p *parser) clientTLS(s setting) *secrets.ClientTLS {
 	client := &secrets.ClientTLS{}
 	if s.Kind == yaml.ScalarNode && !isNull(s.Node) {
-		if oneOf(p, s, "true", "false") == "false" {
+		if !p.boolean(s) {
 			return nil
 		}
 		return client

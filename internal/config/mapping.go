@@ -138,7 +138,7 @@ func (p *parser) mappedTime(s setting) (t mapping.Time) {
 		"layout":   func(s setting) { t.Layout = p.timeLayout(s) },
 		"order":    func(s setting) { t.Order = p.dateOrder(s) },
 		"zone":     func(s setting) { t.Zone = p.zone(s) },
-		"optional": func(s setting) { t.Optional = oneOf(p, s, "true", "false") == "true" },
+		"optional": func(s setting) { t.Optional = p.boolean(s) },
 	})
 	switch {
 	case t.Field == nil:

@@ -150,6 +150,8 @@ func oneOf[T ~string](p *parser, s setting, choices ...T) T {
 	return choice
 }
 
+func (p *parser) boolean(s setting) bool { return oneOf(p, s, "true", "false") == "true" }
+
 func (p *parser) integer(s setting, most int) int {
 	text := p.text(s)
 	n, err := strconv.Atoi(text)

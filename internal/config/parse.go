@@ -111,7 +111,7 @@ func (p *parser) output(s setting) {
 	p.mapping(s, keys{
 		"format": func(s setting) { p.config.Output.Format = oneOf(p, s, schemas.JSON, schemas.Avro) },
 		"emit":   func(s setting) { p.config.Output.Emit = oneOf(p, s, EmitAll, EmitChanges) },
-		"values": func(s setting) { p.config.Output.Values = oneOf(p, s, "true", "false") == "true" },
+		"values": func(s setting) { p.config.Output.Values = p.boolean(s) },
 	})
 }
 

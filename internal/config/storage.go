@@ -15,8 +15,3 @@ func (p *parser) storage(s setting) {
 		"snapshot_bytes": func(s setting) { p.config.Storage.SnapshotBytes = int64(p.integer(s, maxSnapshotBytes)) },
 	})
 }
-
-// OwnTopics are the topics that the deployment writes, or whose names it reserves.
-func (c *Config) OwnTopics() []string {
-	return []string{c.ResultsTopic(), c.DeadLettersTopic(), c.ChangelogTopic(), c.SnapshotsTopic(), c.AlertsTopic(), c.ValuesTopic()}
-}

@@ -3,7 +3,6 @@ package demo
 import (
 	"fmt"
 	"io"
-	"slices"
 	"text/tabwriter"
 
 	"github.com/hopstream/hopstream/internal/config"
@@ -11,20 +10,8 @@ import (
 	"github.com/hopstream/hopstream/schemas"
 )
 
-const (
-	// closeHops is the alert of a demo whose configuration has none.
-	closeHops = 2
-	// The screen shows a few alerts of each state and length of path.
-	maxOfAKind, longPath = 2, 4
-)
-
-// AlertOnCloseAccounts gives the first bfs an alert, unless some analysis has one.
-func AlertOnCloseAccounts(cfg *config.Config) {
-	i := slices.IndexFunc(cfg.Analyses, func(a config.Analysis) bool { return a.Algorithm == "bfs" })
-	if i >= 0 && !slices.ContainsFunc(cfg.Analyses, func(a config.Analysis) bool { return a.Alert != nil }) {
-		cfg.Analyses[i].Alert = new(float64(closeHops))
-	}
-}
+// The screen shows a few alerts of each state and length of path.
+const maxOfAKind, longPath = 2, 4
 
 // alerts counts all alerts, and keeps a sample.
 type alerts struct {

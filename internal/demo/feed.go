@@ -100,30 +100,3 @@ func (d *Demo) pay(ctx context.Context, at time.Time) error {
 	mapped := slices.IndexFunc(d.Config.Inputs, func(input config.Input) bool { return input.Edge != nil })
 	return d.sender.Update(ctx, d.Config.Inputs[max(mapped, 0)].Topic, d.payments.next(at))
 }
-
-// SetTheScene makes the default configuration fit the generated payments: a
-// window that the backlog overflows, and the exchange.
-func SetTheScene(cfg *config.Config) {
-	cfg.Window, cfg.Sets = 10*time.Minute, map[string][]string{"exchanges": {exchange}}
-}
-
-// WatchSomeAccounts fills every set of roots that the configuration leaves
-// empty, so that generated payments have something to come close to.
-func WatchSomeAccounts(cfg *config.Config) {
-	if cfg.Sets == nil {
-		cfg.Sets = map[string][]string{}
-	}
-	for _, a := range cfg.Analyses {
-		if a.Roots != "" && len(cfg.Sets[a.Roots]) == 0 {
-			cfg.Sets[a.Roots] = []string{"watched-1", "watched-2", "watched-3"}
-		}
-	}
-}
-
-func watched(cfg *config.Config) (accounts []string) {
-	for _, a := range cfg.Analyses {
-		accounts = append(accounts, cfg.Sets[a.Roots]...)
-	}
-	slices.Sort(accounts)
-	return slices.Compact(accounts)
-}

@@ -11,6 +11,12 @@ import (
 	"github.com/hopstream/hopstream/schemas"
 )
 
+// Records calls visit with each committed record of any topic, undecoded. An
+// error from visit ends the reading, and is returned.
+func Records(ctx context.Context, cfg *config.Config, topic string, visit func(*kgo.Record) error) error {
+	return read(ctx, cfg, topic, Options{}, visit)
+}
+
 // Results calls visit with each part of each committed result, in version
 // order, and with the Kafka record that holds it. An error from visit ends the
 // reading, and is returned.
@@ -67,12 +73,12 @@ type DeadLetter struct {
 // DeadLetters calls visit with each committed dead letter. An error from visit
 // ends the reading, and is returned.
 func DeadLetters(ctx context.Context, cfg *config.Config, options Options, visit func(*DeadLetter) error) error {
-	return read(ctx, cfg, cfg.DeadLettersTopic(), options, func(r *kgo.Record) error { return visit(deadLetter(r)) })
+	return read(ctx, cfg, cfg.DeadLettersTopic(), options, func(r *kgo.Record) error { return visit(DeadLetterOf(r)) })
 }
 
-// deadLetter takes the last of each header: a record that was sent again, and
-// rejected again, still has those of the first time.
-func deadLetter(r *kgo.Record) *DeadLetter {
+// DeadLetterOf reads a record of the dead-letter topic. It takes the last of each
+// header: one that was sent again, and rejected again, still has those of the first time.
+func DeadLetterOf(r *kgo.Record) *DeadLetter {
 	headers := map[string]string{}
 	for _, header := range r.Headers {
 		headers[header.Key] = string(header.Value)
@@ -80,8 +86,8 @@ func deadLetter(r *kgo.Record) *DeadLetter {
 	return &DeadLetter{
 		Source: schemas.Source{
 			Topic:     headers[schemas.HeaderErrorTopic],
-			Partition: int32(position(headers[schemas.HeaderErrorPartition])),
-			Offset:    position(headers[schemas.HeaderErrorOffset]),
+			Partition: int32(position(headers[schemas.HeaderErrorPartition], 32)),
+			Offset:    position(headers[schemas.HeaderErrorOffset], 64),
 		},
 		Reason:  headers[schemas.HeaderErrorReason],
 		Message: headers[schemas.HeaderErrorMessage],
@@ -92,8 +98,8 @@ func deadLetter(r *kgo.Record) *DeadLetter {
 }
 
 // position returns -1, Kafka's "unknown", for a header that is no number.
-func position(header string) int64 {
-	n, err := strconv.ParseInt(header, 10, 64)
+func position(header string, bits int) int64 {
+	n, err := strconv.ParseInt(header, 10, bits)
 	if err != nil {
 		return -1
 	}

@@ -39,16 +39,16 @@ func Sentence(alert *engine.Alert, analyses []config.Analysis) string {
 	if i := slices.IndexFunc(analyses, func(a config.Analysis) bool { return a.Name == alert.Analysis }); i >= 0 {
 		analysis = analyses[i]
 	}
-	sentence := id(alert.Vertex) + " " + Finding(alert, &analysis)
+	sentence := id(alert.Vertex) + " " + finding(alert, &analysis)
 	if len(alert.Path.Steps) > 1 {
-		sentence += ": " + Path(alert.Path, analysis.Direction)
+		sentence += ": " + drawn(alert.Path, analysis.Direction)
 	}
 	return sentence
 }
 
-// Finding says what an alert's value means, as the rest of a sentence about its vertex.
-func Finding(alert *engine.Alert, analysis *config.Analysis) string {
-	value := Number(alert.Value.Number)
+// finding says what an alert's value means, as the rest of a sentence about its vertex.
+func finding(alert *engine.Alert, analysis *config.Analysis) string {
+	value := number(alert.Value.Number)
 	switch {
 	case analysis.Algorithm == "wcc" && !alert.Value.Valid:
 		return "is no longer the oldest of a component"
@@ -75,8 +75,8 @@ func Finding(alert *engine.Alert, analysis *config.Analysis) string {
 	return "has the value " + value
 }
 
-// Path draws a path, with arrows that point the way of its edges.
-func Path(path engine.Path, direction string) string {
+// drawn writes a path, with arrows that point the way of its edges.
+func drawn(path engine.Path, direction string) string {
 	arrow := map[string]string{"": " -(%s)-> ", "in": " <-(%s)- ", "both": " -(%s)- "}[direction]
 	var line strings.Builder
 	if path.Truncated {
@@ -84,15 +84,15 @@ func Path(path engine.Path, direction string) string {
 	}
 	for i, step := range path.Steps {
 		if i > 0 || path.Truncated {
-			fmt.Fprintf(&line, arrow, Number(step.Weight))
+			fmt.Fprintf(&line, arrow, number(step.Weight))
 		}
 		line.WriteString(id(step.Vertex))
 	}
 	return line.String()
 }
 
-// Number writes a value in full, with no exponent if it is of an everyday size.
-func Number(x float64) string {
+// number writes a value in full, with no exponent if it is of an everyday size.
+func number(x float64) string {
 	if size := math.Abs(x); size != 0 && (size < 1e-6 || size >= 1e21) {
 		return strconv.FormatFloat(x, 'g', -1, 64)
 	}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"net/url"
 	"time"
@@ -15,14 +14,6 @@ import (
 
 // queryClients is enough to keep up the rate while each waits for an epoch to end.
 const queryClients = 64
-
-func unusedAddress() (string, error) {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		return "", err
-	}
-	return listener.Addr().String(), listener.Close()
-}
 
 // underQueries calls measure while clients ask for values and paths, by turns.
 // Each query has its time, and one that is late is made up for.

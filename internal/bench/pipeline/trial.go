@@ -9,6 +9,7 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 
+	"github.com/hopstream/hopstream/internal/child"
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/kafkaclient"
 )
@@ -26,7 +27,7 @@ func inputTopic(name string) string  { return name + ".payments" }
 func outputTopic(name string) string { return (&config.Config{Name: name}).ResultsTopic() }
 
 func (t *trial) run(ctx context.Context) (err error) {
-	if t.address, err = unusedAddress(); err != nil {
+	if t.address, err = child.UnusedAddress(); err != nil {
 		return err
 	}
 	defer t.cleanUp(context.WithoutCancel(ctx))
