@@ -13,7 +13,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/hopstream/hopstream/internal/kafkatest"
+	"github.com/hopstream/hopstream/internal/child"
 )
 
 // These are the parts of Kubernetes' types that decide how a process runs.
@@ -88,7 +88,7 @@ func (k *kubelet) run(spec podSpec, root string) *pod {
 	p := &pod{container: spec.Containers[0], addresses: map[string]string{}}
 	var listens []string
 	for _, port := range p.Ports {
-		address, err := kafkatest.FreeAddress()
+		address, err := child.FreeAddress()
 		must(k.t, err)
 		p.addresses[port.Name] = address
 		listens = append(listens, fmt.Sprint("listen: :", port.Number), "listen: "+address)

@@ -23,7 +23,7 @@ func TestDemonstrationsInTheTutorial(t *testing.T) {
 	must(t, cluster.CreateTopic("watchlist", 1))
 	page, err := os.ReadFile("../docs/tutorial.md")
 	must(t, err)
-	address, err := child.UnusedAddress()
+	address, err := child.FreeAddress()
 	must(t, err)
 	text := strings.NewReplacer("localhost:9092", cluster.Brokers()[0], "127.0.0.1:8080", address).Replace(string(page))
 

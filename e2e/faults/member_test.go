@@ -15,7 +15,6 @@ import (
 	"time"
 
 	"github.com/hopstream/hopstream/internal/child"
-	"github.com/hopstream/hopstream/internal/kafkatest"
 )
 
 // A member keeps its disk, its address and its log from one process to the next.
@@ -37,7 +36,7 @@ type member struct {
 // newMember takes the configuration's top-level keys, with their values in YAML.
 func newMember(t testing.TB, name, binary string, settings map[string]string) *member {
 	t.Helper()
-	address, err := kafkatest.FreeAddress()
+	address, err := child.FreeAddress()
 	must(t, err)
 	m := &member{t: t, name: name, binary: binary, dir: t.TempDir(), http: address, logPath: filepath.Join(t.ArtifactDir(), name+".log")}
 	settings = maps.Clone(settings)

@@ -5,13 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math/rand/v2"
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
-	"sync"
 	"syscall"
 
 	"github.com/hopstream/hopstream/internal/child"
@@ -51,7 +48,7 @@ func newNode(id int32, parent, libs string, options Options) (*Node, error) {
 	}
 	n.javaFlags = slices.Concat(commonFlags, tuning, []string{"-Djava.io.tmpdir=" + n.dir, "-cp", filepath.Join(libs, "*")})
 	for _, listener := range append(slices.Sorted(maps.Keys(options.Listeners)), Plaintext, controller) {
-		address, err := FreeAddress()
+		address, err := child.FreeAddress()
 		if err != nil {
 			return nil, err
 		}
@@ -61,25 +58,6 @@ func newNode(id int32, parent, libs string, options Options) (*Node, error) {
 		}
 	}
 	return n, os.Mkdir(n.dir, 0o700)
-}
-
-var handedOut sync.Map
-
-// FreeAddress returns a loopback address that nothing listens on. Its port is
-// below those that the kernel gives to outgoing connections, which could
-// otherwise take it while its server is down.
-func FreeAddress() (string, error) {
-	const first, count = 10000, 18000
-	for range 100 {
-		address := fmt.Sprint("127.0.0.1:", first+rand.IntN(count))
-		if _, taken := handedOut.LoadOrStore(address, true); taken {
-			continue
-		}
-		if listener, err := net.Listen("tcp", address); err == nil {
-			return address, listener.Close()
-		}
-	}
-	return "", errors.New("no free port on loopback")
 }
 
 func (n *Node) java(args ...string) *exec.Cmd {

@@ -27,7 +27,7 @@ func inputTopic(name string) string  { return name + ".payments" }
 func outputTopic(name string) string { return (&config.Config{Name: name}).ResultsTopic() }
 
 func (t *trial) run(ctx context.Context) (err error) {
-	if t.address, err = child.UnusedAddress(); err != nil {
+	if t.address, err = child.FreeAddress(); err != nil {
 		return err
 	}
 	defer t.cleanUp(context.WithoutCancel(ctx))
