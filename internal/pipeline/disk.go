@@ -15,12 +15,7 @@ type watchdog struct {
 
 // watch starts a timer, for the caller to stop when its call returns.
 func (w watchdog) watch() *time.Timer {
-	return time.AfterFunc(w.limit, func() {
-		select {
-		case w.stalled <- struct{}{}:
-		default:
-		}
-	})
+	return time.AfterFunc(w.limit, func() { notify(w.stalled) })
 }
 
 // A watchedDisk has a watchdog on every call. It does not embed the disk, so

@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"context"
-	"time"
 
 	"github.com/hopstream/hopstream/consumer"
 )
@@ -43,24 +42,6 @@ func (s *service) leave() {
 	}
 }
 
-// Readiness implements api.Member. A ready member is connected and caught up.
-func (s *service) Readiness() (ready bool, state string) {
-	joined, standby := s.role()
-	switch {
-	case s.failing.Load() > 0, s.commitIsStuck(), s.owning.Load() && !joined:
-		return false, "retrying"
-	case s.isOwner():
-		return true, "owner"
-	case joined && s.view.get().graph == nil:
-		return false, "restoring"
-	case standby && s.isCaughtUp():
-		return true, "standby"
-	case standby:
-		return false, "behind"
-	}
-	return false, "starting"
-}
-
 func (s *service) role() (joined, standby bool) {
 	if group := s.group.Load(); group != nil {
 		return group.Role()
@@ -73,18 +54,10 @@ func (s *service) isOwner() bool {
 	return s.owning.Load() && joined && !standby
 }
 
-func (s *service) isCaughtUp() bool { return time.Since(s.view.get().confirmed) < s.limits.stale }
-
 // standing says how soon this member could work as the owner. A graph of the
 // latest term counts most. Then comes having been its owner, as one that has lost
 // touch with the group can go on where it was, and then being caught up.
 func (s *service) standing() uint64 {
 	now := s.view.get()
 	return now.term<<3 | uint64(oneIf(s.owning.Load())<<2|oneIf(s.isCaughtUp())<<1|oneIf(now.graph != nil))
-}
-
-// commitIsStuck notices the retries within one attempt, which nothing reports.
-func (s *service) commitIsStuck() bool {
-	began := s.committing.Load()
-	return began != nil && time.Since(*began) > s.limits.commit
 }

@@ -180,10 +180,3 @@ func (p *pacer) Write(b []byte) (int, error) {
 	}
 	return p.to.Write(b)
 }
-
-func notify(signal chan<- struct{}) {
-	select {
-	case signal <- struct{}{}:
-	default:
-	}
-}

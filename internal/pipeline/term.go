@@ -8,7 +8,6 @@ import (
 
 	"github.com/twmb/franz-go/pkg/kgo"
 	"golang.org/x/sync/errgroup"
-	"golang.org/x/sync/semaphore"
 
 	"github.com/hopstream/hopstream/consumer"
 	"github.com/hopstream/hopstream/internal/store"
@@ -99,31 +98,5 @@ func (t *term) amend(change func(*store.Deployment)) {
 		next := *before
 		change(&next)
 		done = t.deployment.CompareAndSwap(before, &next)
-	}
-}
-
-// A budget bounds the bytes that are on their way through several stages.
-type budget struct {
-	size int64
-	free *semaphore.Weighted
-}
-
-func newBudget(size int64) *budget { return &budget{size, semaphore.NewWeighted(size)} }
-
-// take waits for room, and returns what to give back. Something larger than the
-// whole budget waits until it is alone.
-func (b *budget) take(ctx context.Context, bytes int) (int64, error) {
-	taken := min(int64(bytes), b.size)
-	return taken, b.free.Acquire(ctx, taken)
-}
-
-func (b *budget) give(taken int64) { b.free.Release(taken) }
-
-func send[T any](ctx context.Context, queue chan<- T, value T) error {
-	select {
-	case queue <- value:
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
 	}
 }
