@@ -5,19 +5,13 @@ const streakAlarm = 20
 
 // A Streak notices when an input's records are all being rejected. Tell it of
 // each outcome in turn. The zero value is ready, and is for one goroutine.
-type Streak struct{ rejected, nextAlarm int64 }
+type Streak struct{ rejected Alarm }
 
 // Accepted ends the streak.
 func (s *Streak) Accepted() { *s = Streak{} }
 
 // Rejected reports whether it is time to say so: at 20 in a row, 200, 2000, and so on.
-func (s *Streak) Rejected() (alarm bool) {
-	if s.rejected++; s.rejected < max(s.nextAlarm, streakAlarm) {
-		return false
-	}
-	s.nextAlarm = 10 * s.rejected
-	return true
-}
+func (s *Streak) Rejected() (alarm bool) { return s.rejected.RingsFrom(streakAlarm) }
 
 // Length is the number of rejections since the last record that was accepted.
-func (s *Streak) Length() int64 { return s.rejected }
+func (s *Streak) Length() int64 { return s.rejected.Count() }

@@ -16,7 +16,7 @@ import (
 
 // definitionOf returns the logged definition, or the configured one if there is none.
 func (s *service) definitionOf(d *store.Deployment) config.Definition {
-	if d == nil || d.Analyses == nil {
+	if !d.IsDefined() {
 		return s.cfg.Definition()
 	}
 	return d.Definition
@@ -67,25 +67,26 @@ func (r *replica) redefineEmpty(d config.Definition, at *store.Header) error {
 
 // followDefinition takes up a frame's definition, and with it the first of its decoded updates.
 func (r *replica) followDefinition(frame *store.Frame) error {
-	if d := frame.Deployment; d == nil || d.Analyses == nil || r.definition.Equal(d.Definition) {
+	if !frame.Deployment.IsDefined() {
 		return nil
 	}
-	if r.graph.Version() == 0 {
-		return r.redefineEmpty(frame.Deployment.Definition, new(store.Header))
+	d := frame.Deployment.Definition
+	if err := r.redefineEmpty(d, new(store.Header)); err != nil || r.definition.Equal(d) {
+		return err
 	}
 	if len(r.decoded.Updates) == 0 {
 		return errors.New("the analyses change without a version")
 	}
-	_, err := r.redefine(frame.Deployment.Definition, &r.decoded.Updates[0])
+	_, err := r.redefine(d, &r.decoded.Updates[0])
 	r.decoded.Updates = r.decoded.Updates[1:]
 	return err
 }
 
 // configure makes a version of what the configuration adds to the log, if anything.
 func (a *applier) configure() (err error) {
-	update, missing := a.cfg.MissingMarks(a.graph)
-	if a.marked.Load() { // a record may have unmarked one since
-		update.Updates, missing = nil, false
+	update, missing := engine.Update{Op: engine.Txn}, false
+	if !a.marked.Load() { // only once, as a record may have unmarked one since
+		update, missing = a.cfg.MissingMarks(a.graph)
 	}
 	update.Time = time.Now().UnixMilli()
 	var receipt engine.Receipt

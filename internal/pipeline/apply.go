@@ -6,6 +6,7 @@ import (
 
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/kafka"
+	"github.com/hopstream/hopstream/internal/mapping"
 	"github.com/hopstream/hopstream/internal/store"
 	"github.com/hopstream/hopstream/schemas"
 )
@@ -23,7 +24,7 @@ type applier struct {
 	emitted  engine.Version
 	source   schemas.Source // of the result being encoded
 
-	late, lateAlarm int64 // see noteLate
+	late mapping.Alarm // edges that were outside the window
 
 	recorded *store.Deployment // the last that is in a batch
 	// restless is whether there has been input since the last snapshot. The frames

@@ -35,14 +35,13 @@ func (s *service) newEncoders(ctx context.Context) (e outbox.Encoders, err error
 // values. The record is nil unless it is the cause.
 func (a *applier) addVersion(receipt *engine.Receipt, update *engine.Update, cause store.Cause, record *kgo.Record) error {
 	a.open.updates.Add(cause, update, receipt.Watermark)
-	a.open.tally.count(receipt)
 	a.open.used, a.version = true, receipt.Version
 	var source *schemas.Source
 	if record != nil {
 		a.source = schemas.Source{Topic: record.Topic, Partition: record.Partition, Offset: record.Offset}
 		source = &a.source
 	}
-	a.open.tally.note(receipt, source, record)
+	a.open.tally.countVersion(receipt, source, record)
 	err := a.addResult(receipt, resultCauses[cause], source, record)
 	for i := 0; i < len(receipt.Alerts) && err == nil; i++ {
 		err = a.open.records.AddAlert(&schemas.Alert{Version: receipt.Version, Source: source, Alert: receipt.Alerts[i]})
@@ -72,11 +71,10 @@ func (a *applier) addResult(receipt *engine.Receipt, cause schemas.Cause, source
 
 // noteLate speaks up at the 1st, 10th, 100th... edge of a term that is outside the window.
 func (a *applier) noteLate(update *engine.Update, record *kgo.Record, watermark int64) {
-	if a.late++; a.late >= a.lateAlarm {
-		a.lateAlarm = 10 * a.late
+	if a.late.RingsFrom(1) {
 		a.log.Warn("an edge was outside the window already, and had no effect; check the time's unit and the producer's lag, or widen the window",
 			"topic", record.Topic, "partition", record.Partition, "offset", record.Offset,
-			"time_of_edge", time.UnixMilli(update.Time).UTC(), "watermark", time.UnixMilli(watermark).UTC(), "so_far", a.late)
+			"time_of_edge", time.UnixMilli(update.Time).UTC(), "watermark", time.UnixMilli(watermark).UTC(), "so_far", a.late.Count())
 	}
 }
 

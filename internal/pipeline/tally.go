@@ -21,7 +21,8 @@ type tally struct {
 
 func newTally() tally { return tally{reasons: map[string]int{}} }
 
-func (t *tally) count(receipt *engine.Receipt) {
+// countVersion takes a nil source and record for a version that no record caused.
+func (t *tally) countVersion(receipt *engine.Receipt, source *schemas.Source, record *kgo.Record) {
 	t.unsafe += oneIf(receipt.Unsafe)
 	t.noops += oneIf(receipt.Noop)
 	t.late += oneIf(receipt.Late)
@@ -29,10 +30,6 @@ func (t *tally) count(receipt *engine.Receipt) {
 	for i := range receipt.Alerts {
 		t.raised += oneIf(receipt.Alerts[i].Raised)
 	}
-}
-
-// note takes a nil source and record for a version that no record caused.
-func (t *tally) note(receipt *engine.Receipt, source *schemas.Source, record *kgo.Record) {
 	t.arrivals.add(record)
 	t.recent.AddAlerts(receipt, source)
 }
