@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/twmb/franz-go/pkg/kgo"
@@ -10,7 +11,6 @@ import (
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/kafka"
 	"github.com/hopstream/hopstream/internal/store"
-	"github.com/hopstream/hopstream/internal/tail"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -35,10 +35,15 @@ func (a *applier) fillTable(ctx context.Context) error {
 
 // dropStaleValues adds a tombstone for each key of the topic that has no value now.
 func (a *applier) dropStaleValues(ctx context.Context, reader *engine.Reader) error {
-	return tail.Records(ctx, a.cfg, a.cfg.ValuesTopic(), func(record *kgo.Record) error {
+	return kafka.ReadAll(ctx, a.dial, "values", a.cfg.ValuesTopic(), func(record *kgo.Record) error {
+		if record.Value == nil {
+			return nil
+		}
 		analysis, vertex, _ := strings.Cut(string(record.Key), "/")
-		value, err := reader.Value(a.version, analysis, vertex)
-		if record.Value == nil || value.Valid || err != nil && !errors.Is(err, engine.ErrUnknownAnalysis) {
+		switch value, err := reader.Value(a.version, analysis, vertex); {
+		case err != nil && !errors.Is(err, engine.ErrUnknownAnalysis):
+			return fmt.Errorf("check topic %q for stale values: %w", record.Topic, err)
+		case value.Valid:
 			return nil
 		}
 		return a.addValue(ctx, &schemas.Value{Analysis: analysis, Vertex: vertex})
