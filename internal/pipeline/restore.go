@@ -12,11 +12,14 @@ import (
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/archive"
 	"github.com/hopstream/hopstream/internal/changelog"
-	"github.com/hopstream/hopstream/internal/cluster"
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/kafka"
 	"github.com/hopstream/hopstream/internal/store"
 )
+
+// errNoCopy reports a gap that no snapshot in Kafka bridges. An owner would mend
+// that, so it stops only a member that is the owner itself.
+var errNoCopy = errors.New("the graph cannot be restored")
 
 // restore bridges a gap in the log with the newest intact snapshot in Kafka.
 func (r *replica) restore(ctx context.Context, gap error) error {
@@ -36,9 +39,8 @@ func (r *replica) restore(ctx context.Context, gap error) error {
 	if now, err := r.newerCopies(ctx); err != nil || !slices.Equal(now, copies) {
 		return cmp.Or(err, errors.New("the snapshots in Kafka were replaced during the restore"))
 	}
-	return kafka.Reset.Stopf("the graph cannot be restored: in topic %q %v, and topic %q has no intact snapshot of them; "+
-		"start a member whose data_dir is intact, which copies its graph to Kafka again, or, %s",
-		r.cfg.ChangelogTopic(), gap, r.cfg.SnapshotsTopic(), cluster.StartOver)
+	return fmt.Errorf("%w: in topic %q %v, and topic %q has no intact snapshot of them", //nolint:errorlint // no longer a gap to bridge
+		errNoCopy, r.cfg.ChangelogTopic(), gap, r.cfg.SnapshotsTopic())
 }
 
 func (r *replica) newerCopies(ctx context.Context) ([]store.Copy, error) {

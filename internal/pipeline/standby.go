@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/hopstream/hopstream/consumer"
@@ -27,20 +28,30 @@ func (r *replica) standBy(ctx context.Context) (*consumer.Tenure, error) {
 		tenure, groupErr = r.awaitElection(waiting)
 	}()
 
-	var err error
-	for err == nil && waiting.Err() == nil {
-		asked := time.Now()
-		if err = r.catchUp(ctx, kafka.Stable); err == nil {
-			r.view.confirm(asked)
-			r.tidy()
-			err = r.follow(waiting)
-		}
-	}
+	err := r.keepUp(ctx, waiting)
 	endWait()
 	if <-decided; err != nil {
 		return nil, err
 	}
 	return tenure, groupErr
+}
+
+// keepUp lasts as long as the waiting.
+func (r *replica) keepUp(ctx, waiting context.Context) (err error) {
+	backoff := kafka.NewBackoff(100*time.Millisecond, 30*time.Second)
+	for err == nil && waiting.Err() == nil {
+		asked := time.Now()
+		switch err = r.catchUp(ctx, kafka.Stable); {
+		case err == nil:
+			r.view.confirm(asked)
+			r.tidy()
+			err = r.follow(waiting)
+		case errors.Is(err, errNoCopy):
+			r.noteRetry("serve", fmt.Errorf("%w; waiting for an owner to copy its graph again", err))
+			err, _ = nil, backoff.Wait(waiting) // the loop sees the waiting end
+		}
+	}
+	return err
 }
 
 // follow takes frames in as they are committed, until the next probe.

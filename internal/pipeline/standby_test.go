@@ -86,6 +86,25 @@ func TestAStandbyThatFallsBehindTheChangelogRestores(t *testing.T) {
 	d.Audit()
 }
 
+func TestAStandbyWaitsForTheOwnerToCopyAgain(t *testing.T) {
+	t.Parallel()
+	d, watchful := snapshotting(servicetest.NewEmbedded(t, 1)), defaultLimits
+	watchful.recheck = 50 * time.Millisecond
+	owner := start(t, d, Options{limits: &watchful})
+	churn(t, d)
+	topic := d.Name + ".snapshots"
+	denied := d.Embedded.Kafka().Fault(kfake.Fault{Keys: only(kmsg.Produce), Topic: topic, Err: kerr.TopicAuthorizationFailed, Count: -1})
+	must(t, d.Embedded.Kafka().DeleteTopic(topic))
+
+	standby := launch(t, d, Options{})
+	eventually(t, "the standby to find no copy", func() bool { return standby.log.Count("no intact snapshot") > 0 || standby.exited.Load() })
+	if standby.exited.Load() {
+		t.Fatalf("the standby exited: %v", standby.err)
+	}
+	denied.Remove()
+	standby.awaitMetric("committed_version", owner.settledVersion(d))
+}
+
 func TestAnOwnerThatLosesItsCoordinatorGoesOnWhereItWas(t *testing.T) {
 	t.Parallel()
 	d := servicetest.NewEmbedded(t, 3)

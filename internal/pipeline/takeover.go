@@ -3,9 +3,11 @@ package pipeline
 import (
 	"cmp"
 	"context"
+	"errors"
 	"time"
 
 	"github.com/hopstream/hopstream/consumer"
+	"github.com/hopstream/hopstream/internal/cluster"
 	"github.com/hopstream/hopstream/internal/kafka"
 	"github.com/hopstream/hopstream/internal/store"
 	"github.com/hopstream/hopstream/producer"
@@ -46,7 +48,10 @@ func (t *term) findCommittedState(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := t.catchUp(ctx, kafka.Written); err != nil {
+	switch err := t.catchUp(ctx, kafka.Written); {
+	case errors.Is(err, errNoCopy):
+		return kafka.Reset.Stopf("%w; start a member whose data_dir is intact, which copies its graph to Kafka again, or, %s", err, cluster.StartOver)
+	case err != nil:
 		return err
 	}
 	t.stopFollowing()
