@@ -1,6 +1,8 @@
 package kafkaclient
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"net"
@@ -36,7 +38,7 @@ func (h *Handshakes) OnBrokerConnect(broker kgo.BrokerMetadata, _ time.Duration,
 	switch address, remedy := addressOf(broker), handshakeRemedy(err); {
 	case err == nil && address == h.broker:
 		h.refusal = ""
-	case remedy != "":
+	case remedy != "" && !errors.Is(err, context.Canceled):
 		h.broker, h.refused = address, time.Now()
 		h.refusal = fmt.Sprintf("broker %s: %s; %s", address, printable.Line(err.Error(), maxCauseBytes), remedy)
 		if time.Since(h.logged) >= refusalMemory {

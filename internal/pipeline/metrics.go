@@ -89,7 +89,7 @@ func (s *service) measureMember() {
 	f.flag("live", "1 while /healthz answers 200.", func() bool { return s.Liveness() == nil })
 	for _, role := range []string{"starting", "restoring", "behind", "standby", "owner", "retrying"} {
 		f.NewGaugeFunc(prometheus.GaugeOpts{Name: "role", Help: "1 for the state that /readyz names.", ConstLabels: prometheus.Labels{"role": role}},
-			func() float64 { _, state := s.Readiness(); return float64(oneIf(state == role)) })
+			func() float64 { return float64(oneIf(s.state() == role)) })
 	}
 	f.measure("committed_version", "The last committed version in this member's graph.", func() float64 { return float64(s.view.get().committed) })
 	f.measure("history_oldest_version", "The first version that can be read.", func() float64 { return float64(s.view.Status().Oldest) })

@@ -17,6 +17,7 @@ import (
 
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/kafka"
+	"github.com/hopstream/hopstream/internal/secrets"
 	"github.com/hopstream/hopstream/internal/store"
 )
 
@@ -56,6 +57,8 @@ func Run(ctx context.Context, cfg *config.Config, log *slog.Logger, opts Options
 		return err
 	}
 	defer s.close()
+	secrets.LogTo(log)
+	s.warnOfBareCredentials()
 	stopServing, err := s.startServing()
 	if err != nil {
 		return err

@@ -1,9 +1,27 @@
 package pipeline
 
-import "time"
+import (
+	"strings"
+	"time"
+)
 
 // Readiness implements api.Member. A ready member is connected and caught up.
 func (s *service) Readiness() (ready bool, state string) {
+	ready, state = s.phase()
+	if refusal := s.handshakes.Refusal(); !ready && refusal != "" {
+		state = "retrying: " + refusal
+	}
+	return ready, state
+}
+
+// state is the first word of the readiness.
+func (s *service) state() string {
+	_, text := s.Readiness()
+	word, _, _ := strings.Cut(text, ":")
+	return word
+}
+
+func (s *service) phase() (ready bool, state string) {
 	joined, standby := s.role()
 	switch {
 	case s.failing.Load() > 0, s.commitIsStuck(), s.owning.Load() && !joined:

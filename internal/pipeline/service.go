@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"runtime"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -18,6 +19,7 @@ import (
 	"github.com/hopstream/hopstream/internal/cluster"
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/kafka"
+	"github.com/hopstream/hopstream/internal/kafkaclient"
 	"github.com/hopstream/hopstream/internal/store"
 	"github.com/hopstream/hopstream/internal/registry"
 	"github.com/hopstream/hopstream/internal/outbox"
@@ -42,11 +44,12 @@ type service struct {
 	encoders outbox.Encoders
 	pool     pond.Pool
 
-	group   atomic.Pointer[consumer.Group]
-	owning  atomic.Bool  // a term has made its first commit, and has not ended
-	marked  atomic.Bool  // the configured sets have been marked, and that is committed
-	failing atomic.Int32 // how many operations are being retried
-	stalled chan struct{}
+	group      atomic.Pointer[consumer.Group]
+	owning     atomic.Bool  // a term has made its first commit, and has not ended
+	marked     atomic.Bool  // the configured sets have been marked, and that is committed
+	failing    atomic.Int32 // how many operations are being retried
+	stalled    chan struct{}
+	handshakes kafkaclient.Handshakes
 	// committing is when the commit in flight began, or nil.
 	committing atomic.Pointer[time.Time]
 }
@@ -56,6 +59,7 @@ func newService(cfg *config.Config, log *slog.Logger, opts Options) (s *service,
 		cfg: cfg, log: log, opts: opts, limits: *cmp.Or(opts.limits, &defaultLimits),
 		decoders: map[string]*ingest.Decoder{}, stalled: make(chan struct{}, 1),
 	}
+	s.handshakes.Log = log
 	s.disk = watchedDisk{watchdog{s.limits.stall, s.stalled}, opts.Disk}
 	if s.registry, err = cfg.NewRegistry(); err != nil {
 		return nil, err
@@ -91,22 +95,15 @@ func (s *service) prepare(ctx context.Context) error {
 }
 
 func (s *service) dial(role string, opts ...kgo.Opt) (*kgo.Client, error) {
-	client, err := kgo.NewClient(slices.Concat(s.cfg.Kafka.ClientOptions(), []kgo.Opt{
-		kgo.ClientID("hopstream-" + role),
-		kgo.WithLogger(kafka.Logger(s.log.With("client", role))),
-		kgo.WithHooks(s.metrics.forClient()),
-		// The default of 5 s would be the pause after every change of leader.
-		kgo.MetadataMinAge(250 * time.Millisecond),
-		// Otherwise Close waits to push a last report to the broker.
-		kgo.DisableClientMetrics(),
-		// A proxy hangs up for a broker that is down. By default that is taken
-		// for a mistake about TLS, and no other broker is tried.
-		kgo.AlwaysRetryEOF(),
-	}, opts, s.opts.Client)...)
-	if err != nil {
-		return nil, kafka.Stopf("%w; check the kafka section of the configuration", err)
+	observed := []kgo.Opt{kgo.WithLogger(kafka.Logger(s.log.With("client", role))), kgo.WithHooks(s.metrics.forClient(), &s.handshakes)}
+	return kafkaclient.New(s.cfg.Kafka, role, slices.Concat(observed, opts, s.opts.Client)...)
+}
+
+// warnOfBareCredentials passes over SCRAM, which never sends the password.
+func (s *service) warnOfBareCredentials() {
+	if k := s.cfg.Kafka; k.TLS == nil && k.SASL != nil && !strings.HasPrefix(k.SASL.Name(), "SCRAM") {
+		s.log.Warn("the credentials for Kafka travel in the clear; set kafka.tls", "mechanism", k.SASL.Name())
 	}
-	return client, nil
 }
 
 // retry calls op until it succeeds, its error is a Stop, or ctx ends.
