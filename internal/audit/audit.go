@@ -14,6 +14,7 @@ import (
 
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/kafkaclient"
+	"github.com/hopstream/hopstream/internal/tail"
 	"github.com/hopstream/hopstream/schemas"
 )
 
@@ -35,7 +36,7 @@ type auditor struct {
 	cfg      *config.Config
 	report   *Report
 	cut      *cut
-	decoders map[bool]*schemas.Decoder // by whether a value is Avro
+	decoders tail.Decoders
 
 	versions sequence
 	ledger   *ledger
@@ -79,11 +80,9 @@ func newAuditor(cfg *config.Config, cut *cut, options Options) (*auditor, error)
 		return nil, err
 	}
 	report := &Report{Findings: []Finding{}, Unchecked: []string{}}
-	a := &auditor{cfg: cfg, report: report, cut: cut, decoders: map[bool]*schemas.Decoder{}}
-	for avro, format := range map[bool]schemas.Format{false: schemas.JSON, true: schemas.Avro} {
-		if a.decoders[avro], err = cfg.NewOutputDecoder(format); err != nil {
-			return nil, err
-		}
+	a := &auditor{cfg: cfg, report: report, cut: cut}
+	if a.decoders, err = tail.NewDecoders(cfg); err != nil {
+		return nil, err
 	}
 	trimmed := cut.first(cfg.ResultsTopic()).Start > 0
 	a.versions = sequence{report: report, sparse: cfg.Output.Emit == config.EmitChanges, trimmed: trimmed}
@@ -129,10 +128,9 @@ func (a *auditor) walk(ctx context.Context, results *partition, progress func(in
 	return a.checkTable(ctx, whole)
 }
 
-// decode returns nil for a record that is not what its topic holds. It goes by
-// the value, as output.format may have changed since that was written.
+// decode returns nil for a record that is not what its topic holds.
 func decode[T any](ctx context.Context, a *auditor, record *kgo.Record, as func(*schemas.Decoder, context.Context, *kgo.Record) (T, error)) (*T, error) {
-	decoded, err := as(a.decoders[len(record.Value) > 0 && record.Value[0] == 0], ctx, record)
+	decoded, err := as(a.decoders.For(record), ctx, record)
 	if why, ok := errors.AsType[*schemas.Rejection](err); ok {
 		a.report.find(Malformed, placeOf(record), "%s", why.Message)
 		return nil, nil

@@ -37,28 +37,17 @@ func Values(ctx context.Context, cfg *config.Config, options Options, visit func
 func decode[T any](ctx context.Context, cfg *config.Config, topic string, options Options,
 	method func(*schemas.Decoder, context.Context, *kgo.Record) (T, error), visit func(*T, *kgo.Record) error,
 ) error {
-	decoders := map[schemas.Format]*schemas.Decoder{}
-	for _, format := range []schemas.Format{schemas.JSON, schemas.Avro} {
-		var err error
-		if decoders[format], err = cfg.NewOutputDecoder(format); err != nil {
-			return err
-		}
+	decoders, err := NewDecoders(cfg)
+	if err != nil {
+		return err
 	}
 	return read(ctx, cfg, topic, options, func(r *kgo.Record) error {
-		decoded, err := method(decoders[formatOf(r.Value)], ctx, r)
+		decoded, err := method(decoders.For(r), ctx, r)
 		if err != nil {
 			return fmt.Errorf("%s, offset %d: %w", r.Topic, r.Offset, err)
 		}
 		return visit(&decoded, r)
 	})
-}
-
-// formatOf goes by the value, as output.format may have changed since it was written.
-func formatOf(value []byte) schemas.Format {
-	if len(value) > 0 && value[0] == 0 {
-		return schemas.Avro
-	}
-	return schemas.JSON
 }
 
 // A DeadLetter is an input record that was rejected.
