@@ -14,9 +14,9 @@ import (
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/audit"
 	"github.com/hopstream/hopstream/internal/config"
+	"github.com/hopstream/hopstream/internal/ingest"
 	"github.com/hopstream/hopstream/internal/servicetest"
 	"github.com/hopstream/hopstream/schemas"
-	"github.com/hopstream/hopstream/internal/ingest"
 )
 
 // story makes versions 2 to 7, of offsets 0, 1, 3, 4, 5 and 8. Offsets 2, 9

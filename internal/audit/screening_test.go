@@ -11,9 +11,9 @@ import (
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/audit"
 	"github.com/hopstream/hopstream/internal/config"
+	"github.com/hopstream/hopstream/internal/encode"
 	"github.com/hopstream/hopstream/internal/servicetest"
 	"github.com/hopstream/hopstream/schemas"
-	"github.com/hopstream/hopstream/internal/encode"
 )
 
 // A history is what an engine made of some records, not yet written.

@@ -17,9 +17,9 @@ import (
 	"github.com/hopstream/hopstream/internal/files"
 	"github.com/hopstream/hopstream/internal/kafkaclient"
 	"github.com/hopstream/hopstream/internal/mapping"
+	"github.com/hopstream/hopstream/internal/registry"
 	"github.com/hopstream/hopstream/internal/tail"
 	"github.com/hopstream/hopstream/schemas"
-	"github.com/hopstream/hopstream/internal/registry"
 )
 
 // errEnough ends a reading once its sample is full.

@@ -12,9 +12,19 @@ func TestAViaGivesExactlyTheValue(t *testing.T) {
 	g.Apply(engine.Update{Op: engine.Mark, Vertex: "root", Set: "roots"})
 	g.Apply(engine.Update{Op: engine.Mark, Vertex: "stop", Set: "stops"})
 	for _, e := range []edge{
-		{"root", "best", 1}, {"best", "end", 5}, {"best", "end", 2}, {"root", "equal", 2}, {"equal", "end", 1},
-		{"root", "worse", 1}, {"worse", "end", 3}, {"root", "behind", 1}, {"end", "behind", 2},
-		{"root", "stop", 1}, {"stop", "end", 2}, {"unreached", "end", 3}, {"end", "end", 0},
+		{"root", "best", 1},
+		{"best", "end", 5},
+		{"best", "end", 2},
+		{"root", "equal", 2},
+		{"equal", "end", 1},
+		{"root", "worse", 1},
+		{"worse", "end", 3},
+		{"root", "behind", 1},
+		{"end", "behind", 2},
+		{"root", "stop", 1},
+		{"stop", "end", 2},
+		{"unreached", "end", 3},
+		{"end", "end", 0},
 	} {
 		g.Apply(engine.Update{Op: engine.InsEdge, Src: e.src, Dst: e.dst, Weight: e.weight})
 	}

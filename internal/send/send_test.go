@@ -15,9 +15,9 @@ import (
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/embedded"
 	"github.com/hopstream/hopstream/internal/files"
+	"github.com/hopstream/hopstream/internal/ingest"
 	"github.com/hopstream/hopstream/internal/mapping"
 	"github.com/hopstream/hopstream/schemas"
-	"github.com/hopstream/hopstream/internal/ingest"
 )
 
 func must[T any](v T, err error) T {
