@@ -21,8 +21,8 @@ import (
 	"github.com/hopstream/hopstream/internal/api"
 	"github.com/hopstream/hopstream/internal/api/client"
 	"github.com/hopstream/hopstream/internal/api/view"
-	"github.com/hopstream/hopstream/internal/servicetest"
 	"github.com/hopstream/hopstream/internal/encode"
+	"github.com/hopstream/hopstream/internal/servicetest"
 )
 
 // A served member has its HTTP server on.

@@ -5,9 +5,9 @@ import (
 	"time"
 
 	"github.com/hopstream/hopstream/internal/failpoint"
+	"github.com/hopstream/hopstream/internal/outbox"
 	"github.com/hopstream/hopstream/internal/store"
 	"github.com/hopstream/hopstream/producer"
-	"github.com/hopstream/hopstream/internal/outbox"
 )
 
 // A batch is the outcomes of some records: one frame, and what Kafka gets with it.

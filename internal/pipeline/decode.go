@@ -9,8 +9,8 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/hopstream/hopstream/engine"
-	"github.com/hopstream/hopstream/schemas"
 	"github.com/hopstream/hopstream/internal/ingest"
+	"github.com/hopstream/hopstream/schemas"
 )
 
 // What each update of a txn, and a rejection, take in memory beside their text.

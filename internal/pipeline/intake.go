@@ -9,8 +9,8 @@ import (
 
 	"github.com/hopstream/hopstream/consumer"
 	"github.com/hopstream/hopstream/engine"
-	"github.com/hopstream/hopstream/schemas"
 	"github.com/hopstream/hopstream/internal/ingest"
+	"github.com/hopstream/hopstream/schemas"
 )
 
 const (

@@ -8,11 +8,11 @@ import (
 
 	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/config"
+	"github.com/hopstream/hopstream/internal/encode"
 	"github.com/hopstream/hopstream/internal/kafka"
+	"github.com/hopstream/hopstream/internal/outbox"
 	"github.com/hopstream/hopstream/internal/store"
 	"github.com/hopstream/hopstream/schemas"
-	"github.com/hopstream/hopstream/internal/encode"
-	"github.com/hopstream/hopstream/internal/outbox"
 )
 
 var resultCauses = [...]schemas.Cause{

@@ -9,10 +9,10 @@ import (
 	"github.com/twmb/franz-go/pkg/kgo"
 
 	"github.com/hopstream/hopstream/engine"
+	"github.com/hopstream/hopstream/internal/ingest"
 	"github.com/hopstream/hopstream/internal/servicetest"
 	"github.com/hopstream/hopstream/internal/store/storetest"
 	"github.com/hopstream/hopstream/schemas"
-	"github.com/hopstream/hopstream/internal/ingest"
 )
 
 func TestResumesFromItsDiskOrFromTheChangelog(t *testing.T) {

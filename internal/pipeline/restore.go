@@ -39,8 +39,9 @@ func (r *replica) restore(ctx context.Context, gap error) error {
 	if now, err := r.newerCopies(ctx); err != nil || !slices.Equal(now, copies) {
 		return cmp.Or(err, errors.New("the snapshots in Kafka were replaced during the restore"))
 	}
-	return fmt.Errorf("%w: in topic %q %v, and topic %q has no intact snapshot of them", //nolint:errorlint // no longer a gap to bridge
-		errNoCopy, r.cfg.ChangelogTopic(), gap, r.cfg.SnapshotsTopic())
+	// Only the gap's text is kept, or the caller would try to bridge it again.
+	return fmt.Errorf("%w: in topic %q %s, and topic %q has no intact snapshot of them",
+		errNoCopy, r.cfg.ChangelogTopic(), gap.Error(), r.cfg.SnapshotsTopic())
 }
 
 func (r *replica) newerCopies(ctx context.Context) ([]store.Copy, error) {

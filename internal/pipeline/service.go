@@ -18,12 +18,12 @@ import (
 	"github.com/hopstream/hopstream/internal/api/view"
 	"github.com/hopstream/hopstream/internal/cluster"
 	"github.com/hopstream/hopstream/internal/config"
+	"github.com/hopstream/hopstream/internal/ingest"
 	"github.com/hopstream/hopstream/internal/kafka"
 	"github.com/hopstream/hopstream/internal/kafkaclient"
-	"github.com/hopstream/hopstream/internal/store"
-	"github.com/hopstream/hopstream/internal/registry"
 	"github.com/hopstream/hopstream/internal/outbox"
-	"github.com/hopstream/hopstream/internal/ingest"
+	"github.com/hopstream/hopstream/internal/registry"
+	"github.com/hopstream/hopstream/internal/store"
 )
 
 // A service is what all parts of a member share.
