@@ -24,7 +24,7 @@ import (
 // metadataInterval is how soon partitions added to a topic are noticed.
 const metadataInterval = 2 * time.Second
 
-// Config describes a group.
+// Config describes a group. Every field is required.
 type Config struct {
 	Group          string
 	Topics         []string

@@ -31,7 +31,7 @@ type Config struct {
 	InputIDs map[string][16]byte
 	// Dial returns a new client of the cluster, with the options added.
 	Dial func(role string, opts ...kgo.Opt) (*kgo.Client, error)
-	// Retrying is told of each failure that Commit goes on from.
+	// Retrying, if set, is told of each failure that Commit goes on from.
 	Retrying func(error)
 }
 
@@ -89,13 +89,21 @@ func (w *Writer) fence(ctx context.Context) (err error) {
 // and returns the anchor of its last frame. After an error the outcome is
 // unknown, and only the changelog tells, after a new fence.
 func (w *Writer) Commit(ctx context.Context, t *Transaction) (Anchor, error) {
+	switch {
+	case w.producer == nil:
+		return Anchor{}, errors.New("the writer is closed, or has failed; open another")
+	case len(t.Batches) == 0 || len(t.last().frame.Bytes) == 0:
+		return Anchor{}, errors.New("the transaction does not end in a frame; add one to its last batch")
+	}
 	anchor, err := w.producer.commit(ctx, t)
 	if err == nil {
 		return anchor, nil
 	}
 	backoff := kafka.NewBackoff(10*time.Millisecond, 2*time.Second)
 	for err != nil && ctx.Err() == nil && kafka.Classify(err) <= kafka.LookUp {
-		w.config.Retrying(err)
+		if w.config.Retrying != nil {
+			w.config.Retrying(err)
+		}
 		if err = backoff.Wait(ctx); err == nil {
 			anchor, err = w.settle(ctx, t)
 		}

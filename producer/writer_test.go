@@ -97,3 +97,18 @@ func TestOnlyTheOwnerFences(t *testing.T) {
 		t.Errorf("the owner's commit returned %v after %d retries", err, f.retries)
 	}
 }
+
+func TestWhatCannotBeCommittedIsAnError(t *testing.T) {
+	t.Parallel()
+	f := newFixture(t)
+	w := f.open()
+	for _, batches := range [][]*producer.Batch{nil, {{}}} {
+		if _, err := w.Commit(t.Context(), &producer.Transaction{Batches: batches}); err == nil {
+			t.Errorf("committed %d batches without a frame", len(batches))
+		}
+	}
+	w.Close()
+	if _, err := f.commit(w, producer.Anchor{}, "first"); err == nil {
+		t.Error("a closed writer committed")
+	}
+}
