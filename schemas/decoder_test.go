@@ -19,7 +19,9 @@ func TestWhatIsNoResultIsRejected(t *testing.T) {
 	for format, values := range map[Format][][]byte{
 		JSON: {nil, []byte(`{}`), []byte(`{"version":1,"cause":"record","part":1,"parts":1,"changes":[{"new":true}]}`)},
 		Avro: {
-			nil, {0, 0, 0, 0, 9}, registrytest.Datum(r.Add(string(resultSchema)), 1, 0, 0, 0, 1, 1, math.MaxInt32), registrytest.Datum(r.Add(`"int"`), 1),
+			nil,
+			{0, 0, 0, 0, 9},
+			registrytest.Datum(r.Add(string(resultSchema)), 1, 0, 0, 0, 1, 1, math.MaxInt32), registrytest.Datum(r.Add(`"int"`), 1),
 			registrytest.Datum(r.Add(registrytest.RecordOf("R", "a", `{"type":"bytes","logicalType":"decimal","precision":2}`, "b", `{"type":"bytes","logicalType":"decimal"}`)), "a", "b"),
 		},
 	} {

@@ -38,24 +38,27 @@ func AppendAlertJSON(buf []byte, a *schemas.Alert) []byte {
 	return append(strconv.AppendBool(append(buf, `],"path_truncated":`...), a.Path.Truncated), '}')
 }
 
+// The symbols of an alert's state in alert.avsc.
+const (
+	avroRaised int64 = iota
+	avroCleared
+)
+
 func appendAvroAlert(buf []byte, a *schemas.Alert) []byte {
+	state := avroCleared
+	if a.Raised {
+		state = avroRaised
+	}
 	buf = appendAvroSource(binary.AppendVarint(buf, int64(a.Version)), a.Source)
 	buf = appendAvroString(appendAvroString(buf, a.Analysis), a.Vertex)
-	buf = appendAvroValue(binary.AppendVarint(buf, oneIf(!a.Raised)), a.Value)
+	buf = appendAvroValue(binary.AppendVarint(buf, state), a.Value)
 	if steps := len(a.Path.Steps); steps > 0 {
 		buf = binary.AppendVarint(buf, int64(steps))
 	}
 	for i, step := range a.Path.Steps {
 		buf = appendAvroValue(appendAvroString(buf, step.Vertex), stepWeight(a, i))
 	}
-	return append(buf, avroEndOfArray, byte(oneIf(a.Path.Truncated)))
-}
-
-func oneIf(condition bool) int64 {
-	if condition {
-		return 1
-	}
-	return 0
+	return appendAvroBoolean(append(buf, avroEndOfArray), a.Path.Truncated)
 }
 
 // An AlertEncoder writes alerts. It is safe for concurrent use.

@@ -8,7 +8,7 @@ import (
 	"github.com/hopstream/hopstream/schemas"
 )
 
-// This file writes result.avsc field by field. An Avro int or long is Go's
+// This file writes Avro field by field. An Avro int or long is Go's
 // signed varint, and a union's value follows the index of its branch.
 
 const (
@@ -64,6 +64,13 @@ func appendAvroValue(buf []byte, v engine.Value) []byte {
 		return appendAvroString(append(buf, avroThirdBranch), v.Label)
 	}
 	return binary.LittleEndian.AppendUint64(append(buf, avroSecondBranch), math.Float64bits(v.Number))
+}
+
+func appendAvroBoolean(buf []byte, b bool) []byte {
+	if b {
+		return append(buf, 1)
+	}
+	return append(buf, 0)
 }
 
 func appendAvroString(buf []byte, text string) []byte {

@@ -8,7 +8,6 @@ import (
 
 	"github.com/hopstream/hopstream/internal/avro"
 	"github.com/hopstream/hopstream/internal/ingest"
-	"github.com/hopstream/hopstream/schemas"
 )
 
 // A container reads an Avro object container file.
@@ -35,7 +34,7 @@ func (c *container) next(r *Record) error {
 	}
 	c.count++
 	if r.Line, r.Row = c.count, c.row; len(datum) > ingest.MaxRecordBytes {
-		return reject(schemas.ReasonTooLarge, "the record has %d bytes; keep it within %d", len(datum), ingest.MaxRecordBytes)
+		return errRecordTooLarge(len(datum))
 	}
 	r.Update, err = c.row.ReadAvro(c.Schema, datum, undated)
 	return err

@@ -12,7 +12,6 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/hopstream/hopstream/internal/ingest"
-	"github.com/hopstream/hopstream/schemas"
 )
 
 // A document starts as a list of objects, or as an object that is spread over lines.
@@ -73,7 +72,7 @@ func (d *jsonDocument) next(r *Record) error {
 	}
 	d.found, r.Line = true, d.line()-bytes.Count(raw, newline)
 	if len(raw) > ingest.MaxRecordBytes {
-		return reject(schemas.ReasonTooLarge, "the record has %d bytes; keep it within %d", len(raw), ingest.MaxRecordBytes)
+		return errRecordTooLarge(len(raw))
 	}
 	return r.readJSON(d.row, d.text.unmended(raw))
 }

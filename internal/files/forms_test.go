@@ -205,3 +205,19 @@ func liveHeap() int64 {
 	runtime.ReadMemStats(&stats)
 	return int64(stats.HeapAlloc)
 }
+
+func TestWarningsAboutNativeUpdates(t *testing.T) {
+	const header, window = "op,src,dst,time\n", "window: 30d"
+	for _, c := range []struct{ setting, rows, want string }{
+		{window, "ins_edge,a,b,1709553600\nins_edge,a,b,1709553601", "stdin: line 2: the time 1709553600 looks like seconds"},
+		{window, "ins_edge,a,b,1709553600000", ""},
+		{window, "ins_edge,a,b,0\nins_edge,a,b,1709553600", ""},
+		{"", "ins_edge,a,b,1709553600", ""},
+		{"", "ins_edge,a\u200b,b,1", "correct it in the file"},
+	} {
+		_, got, err := readAs(t, inputtest.Config(t, "format: json", c.setting), strings.NewReader(header+c.rows))
+		if err != nil || !strings.Contains(got, c.want) || strings.Count(got, "\n") != min(len(c.want), 1) {
+			t.Errorf("%q, %q: got %q, %v; want %q", c.setting, c.rows, got, err, c.want)
+		}
+	}
+}

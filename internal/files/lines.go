@@ -4,13 +4,11 @@ import (
 	"bufio"
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"slices"
 
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/ingest"
-	"github.com/hopstream/hopstream/schemas"
 )
 
 const maxLineBytes = ingest.MaxRecordBytes
@@ -32,13 +30,6 @@ func (l line) clone() line {
 func (l line) isBlank() bool { return !l.tooLong && len(bytes.TrimSpace(l.text)) == 0 }
 
 func (l line) startsWith(prefix string) bool { return bytes.HasPrefix(l.text, []byte(prefix)) }
-
-func errLineTooLong() error {
-	return &schemas.Rejection{
-		Reason:  schemas.ReasonTooLarge,
-		Message: fmt.Sprintf("the line is over %d bytes; write one record on each line", maxLineBytes),
-	}
-}
 
 // lines reads a text line by line, in bounded memory.
 type lines struct {

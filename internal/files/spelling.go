@@ -3,13 +3,10 @@ package files
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"regexp"
-	"strings"
 
 	"github.com/hopstream/hopstream/internal/config"
 	"github.com/hopstream/hopstream/internal/mapping"
-	"github.com/hopstream/hopstream/schemas"
 )
 
 // A spelling is what a table has shown of how it writes numbers and dates.
@@ -28,6 +25,7 @@ type spelling struct {
 var groupedByPoint = regexp.MustCompile(`^\D*[1-9]\d{0,2}\.\d{3}\D*$`)
 
 func (t *table) startSpelling(options *config.FileOptions) (err error) {
+	t.mapping.InTable = true
 	amount, time := t.mapping.Amount(), t.mapping.Time()
 	amount.Decimal = cmp.Or(options.Decimal, amount.Decimal)
 	time.Order, time.Zone = cmp.Or(options.Order, time.Order), cmp.Or(options.Zone, time.Zone)
@@ -122,12 +120,4 @@ func (t *table) lookAhead(role mapping.Role, visit func(cell []byte) bool) {
 		}
 		return true
 	})
-}
-
-// withFileSettings points native updates, which have no mapping, to the file's settings of the same names.
-func (t *table) withFileSettings(err error) error {
-	if why, ok := errors.AsType[*schemas.Rejection](err); ok && t.mapping.IsNative() {
-		why.Message = strings.Replace(why.Message, "in the mapping", "under the input's file", 1)
-	}
-	return err
 }

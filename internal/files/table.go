@@ -45,7 +45,7 @@ func (t *table) next(r *Record) error {
 	}
 	r.Row = t.row
 	if r.Update, err = t.row.ReadCells(t.picked, undated); err != nil {
-		return t.withFileSettings(err)
+		return err
 	}
 	return t.checkSpreadsheetDamage()
 }

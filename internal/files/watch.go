@@ -18,10 +18,10 @@ type watch struct {
 	file *File
 	warn func(string) // may be nil
 
-	streak           mapping.Streak
-	records, dropped int64
-	first            string // the first rejection of the streak
-	sawOddID         bool
+	streak            mapping.Streak
+	records, dropped  int64
+	first             string // the first rejection of the streak
+	sawOddID, sawEdge bool
 }
 
 func (w *watch) warnf(format string, args ...any) {
@@ -36,6 +36,7 @@ func (w *watch) observe(r *Record) {
 			w.dropped++
 		}
 		w.checkIDs(r)
+		w.checkUnit(r)
 		return
 	}
 	if w.streak.Length() == 0 {
@@ -53,10 +54,29 @@ func (w *watch) checkIDs(r *Record) {
 			continue
 		}
 		if w.sawOddID = strings.ContainsFunc(id, isInvisible); w.sawOddID {
-			w.warnf("line %d: the id %+.80q has an invisible character, and is not the id without it; drop it with remove in the mapping", r.Line, id)
+			w.warnf("line %d: the id %+.80q has an invisible character, and is not the id without it; %s", r.Line, id, w.idRemedy("drop it with remove"))
 		} else if w.sawOddID = !norm.NFC.IsNormalString(id); w.sawOddID {
-			w.warnf("line %d: the id %+.80q has an accent apart from its letter, and is not the id as typed; set unicode to nfc in the mapping", r.Line, id)
+			w.warnf("line %d: the id %+.80q has an accent apart from its letter, and is not the id as typed; %s", r.Line, id, w.idRemedy("set unicode to nfc"))
 		}
+	}
+}
+
+func (w *watch) idRemedy(setting string) string {
+	if w.file.Input.IsNative() {
+		return "correct it in the file"
+	}
+	return setting + " in the mapping"
+}
+
+// checkUnit looks only at the first edge: made-up times that count milliseconds
+// from 0 look like seconds too, from their eighth day on.
+func (w *watch) checkUnit(r *Record) {
+	input, u := &w.file.Input, &r.Update
+	if w.sawEdge || u.Op != engine.InsEdge {
+		return
+	}
+	if w.sawEdge = true; input.IsNative() && input.Clock.Windowed && mapping.LooksLikeSeconds(u.Time) {
+		w.warnf("line %d: the time %d looks like seconds, but is read as milliseconds, which the window goes by; multiply the times by 1000", r.Line, u.Time)
 	}
 }
 

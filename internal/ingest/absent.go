@@ -28,20 +28,24 @@ type absentError string
 func (e absentError) Error() string { return fmt.Sprintf("the record has no field %q", string(e)) }
 
 // explainAbsent lists the likeliest fields first, as a long list is cut.
-func explainAbsent(err error, fields func() []string) error {
+func (l *layout) explainAbsent(err error, fields func() []string) error {
 	absent, ok := errors.AsType[absentError](err)
 	if !ok {
 		return err
+	}
+	remedy := "add it, or correct the input's mapping"
+	if l.native {
+		remedy = "add it"
 	}
 	var there []string
 	if fields != nil {
 		there = fields()
 	}
 	if len(there) == 0 {
-		return reject(schemas.ReasonMissingField, "%v; add it, or correct the input's mapping", absent)
+		return reject(schemas.ReasonMissingField, "%v; %s", absent, remedy)
 	}
 	mapping.SortByLikeness(there, string(absent))
-	return reject(schemas.ReasonMissingField, "%v; add it, or correct the input's mapping. It has: %s", absent, strings.Join(there, ", "))
+	return reject(schemas.ReasonMissingField, "%v; %s. It has: %s", absent, remedy, strings.Join(there, ", "))
 }
 
 // A fieldList collects the dotted paths of a record's fields.

@@ -56,7 +56,7 @@ func (d *draft) undo(u *engine.Update, time int64) bool {
 	}
 	removes := d.removed(u, before, time)
 	if d.err != nil {
-		part, fault := "in the row before the change", explainAbsent(d.err, nil)
+		part, fault := "in the row before the change", d.layout.explainAbsent(d.err, nil)
 		if why, ok := errors.AsType[*schemas.Rejection](fault); ok && why.Reason == schemas.ReasonMissingField {
 			part += ", which must be whole (in PostgreSQL, set REPLICA IDENTITY FULL)"
 		}

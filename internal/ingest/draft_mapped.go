@@ -113,7 +113,7 @@ func (d *draft) amount(row image) float64 {
 	if n.Default != nil && d.values[s].isBlank() {
 		return *n.Default
 	}
-	x, err := d.values[s].number(d.layout.paths[s], n.Number)
+	x, err := d.values[s].number(d.layout.paths[s], d.layout, n.Number)
 	d.fail(err)
 	return unsigned0(x * n.times / n.over)
 }
@@ -175,7 +175,7 @@ func (d *draft) test(c *mapping.Condition, s slot, v *value) (bool, error) {
 // numberAt reads the value of a source whose role is a number.
 func (l *layout) numberAt(s slot, v *value) (float64, error) {
 	if slices.Contains(l.amount.field, s) {
-		return v.number(l.paths[s], l.amount.Number)
+		return v.number(l.paths[s], l, l.amount.Number)
 	}
-	return v.number(l.paths[s], &mapping.Number{Decimal: l.amount.Decimal})
+	return v.number(l.paths[s], l, &mapping.Number{Decimal: l.amount.Decimal})
 }

@@ -57,7 +57,7 @@ func (d *draft) add(inner *draft) error {
 	}
 	var u engine.Update
 	if err := inner.update(&u, inheritedTime); err != nil {
-		return within(fmt.Sprintf("updates[%d]", len(d.updates)), explainAbsent(err, nil))
+		return within(fmt.Sprintf("updates[%d]", len(d.updates)), d.layout.explainAbsent(err, nil))
 	}
 	d.updates = append(d.updates, u)
 	return nil
@@ -106,7 +106,7 @@ func (d *draft) number(s slot) float64 {
 	if !v.isSet() {
 		return 1
 	}
-	x, err := v.number(slotNames[s], d.layout.Amount())
+	x, err := v.number(slotNames[s], d.layout, d.layout.Amount())
 	d.fail(err)
 	return x
 }

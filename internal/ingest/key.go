@@ -94,7 +94,7 @@ func (b *Batch) tombstone(ctx context.Context, r *kgo.Record, row *Row) (engine.
 	}
 	u := engine.Update{Op: engine.Unmark, Set: l.Mark.Set, Vertex: d.vertexOfKey(), Time: timestamp(r)}
 	if d.check(&u); d.err != nil {
-		return engine.Update{}, within("in the tombstone's key", explainAbsent(d.err, nil))
+		return engine.Update{}, within("in the tombstone's key", d.layout.explainAbsent(d.err, nil))
 	}
 	return u, nil
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"strings"
 	"testing"
 	"time"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/twmb/franz-go/pkg/sr"
 	"github.com/twmb/franz-go/pkg/sr/srfake"
 
+	"github.com/hopstream/hopstream/engine"
 	"github.com/hopstream/hopstream/internal/ingest"
 	"github.com/hopstream/hopstream/internal/inputtest"
 	"github.com/hopstream/hopstream/schemas"
@@ -137,6 +139,36 @@ func TestTimesUnderAWindow(t *testing.T) {
 	native.reads(fmt.Sprintf(`{"op":"txn","time":%d,"updates":[{"op":"ins_edge","src":"a","dst":"b"}]}`, late), "!future_time")
 	native.reads(fmt.Sprintf(`{"op":"del_edge","time":%d,"src":"a","dst":"b"}`, late), "-a>b 1")
 	native.reads(`{"op":"ins_edge","time":1709553600,"src":"a","dst":"b"}`, "+a>b 1 @1709553600")
+}
+
+func TestNativeUpdatesAreNotSentToAMapping(t *testing.T) {
+	m := input(t, "format: json")
+	for fields, want := range map[string]string{
+		`"dst":"b","weight":"1,5"`:            "1234.5",
+		`"dst":"b","weight":"EtaH"`:           "1234.5",
+		`"dst":"b","time":"2024-03-04 15:04"`: "RFC 3339",
+		`"dst":"b","time":"03/04/2024"`:       "RFC 3339",
+		`"dst":"b","time":"03/04/24"`:         "RFC 3339",
+		`"dst":"b","time":"2024-02-30"`:       "RFC 3339",
+		`"dst":"b","time":"noon"`:             "RFC 3339",
+		`"dst":"b","time":1e30`:               "RFC 3339",
+		`"time":1`:                            "add it",
+	} {
+		_, err := m.Decode(t.Context(), kgo.StringRecord(`{"op":"ins_edge","src":"a",`+fields+`}`))
+		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "mapping") {
+			t.Errorf("%s: got %v, want %q and no word of a mapping", fields, err, want)
+		}
+	}
+}
+
+// In a topic of mixed records, one of another kind must not clear an account.
+func TestOnlyAChangeEventUnmarksByWhere(t *testing.T) {
+	const keys = "mark: {set: w, vertex: account}, where: {active: true}"
+	u, err := input(t, keys).Decode(t.Context(), kgo.StringRecord(`{"account":"a","active":false}`))
+	if err != nil || u.Op != engine.Txn || len(u.Updates) > 0 {
+		t.Errorf("got %+v, %v; want an empty txn", u, err)
+	}
+	input(t, keys+", envelope: debezium").reads(`{"op":"u","before":{"account":"a","active":true},"after":{"account":"a","active":false}}`, "unmark w a")
 }
 
 func TestDebezium(t *testing.T) {

@@ -146,7 +146,7 @@ func (r *Row) update(fallbackTime int64) (u engine.Update, err error) {
 		err = r.decoder.horizon.check(&u)
 	}
 	if err != nil {
-		return engine.Update{}, explainAbsent(err, r.fields)
+		return engine.Update{}, r.draft.layout.explainAbsent(err, r.fields)
 	}
 	return u, nil
 }

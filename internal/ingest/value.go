@@ -111,7 +111,7 @@ func (v *value) comparable(field string) ([]byte, error) {
 }
 
 // number returns a weight or a score, before its scale.
-func (v *value) number(field string, spelling *mapping.Number) (x float64, err error) {
+func (v *value) number(field string, l *layout, spelling *mapping.Number) (x float64, err error) {
 	switch v.kind {
 	case integerKind:
 		x = float64(v.integer)
@@ -125,7 +125,7 @@ func (v *value) number(field string, spelling *mapping.Number) (x float64, err e
 		return 0, v.mismatch(field, "a number")
 	}
 	if err != nil {
-		return 0, v.invalid(schemas.ReasonInvalidNumber, field, err)
+		return 0, v.invalid(schemas.ReasonInvalidNumber, field, l.Remedied(err))
 	}
 	return unsigned0(x), nil
 }
@@ -157,7 +157,7 @@ func (v *value) time(field string, l *layout) (ms int64, err error) {
 		return 0, v.mismatch(field, "a time")
 	}
 	if err != nil && (!errors.Is(err, mapping.ErrNoUnit) || l.needsUnit(ms)) {
-		return 0, v.invalid(schemas.ReasonInvalidTime, field, err)
+		return 0, v.invalid(schemas.ReasonInvalidTime, field, l.Remedied(err))
 	}
 	return ms, nil
 }

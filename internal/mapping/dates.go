@@ -1,7 +1,6 @@
 package mapping
 
 import (
-	"errors"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -20,8 +19,8 @@ const (
 )
 
 var (
-	errOrder     = errors.New("the day and the month may be either way round; set the time's order in the mapping to dmy or mdy")
-	errShortYear = errors.New("any of its numbers may be the year; set the time's order in the mapping to dmy, mdy or ymd")
+	errOrder     = dateError("the day and the month may be either way round", "set the time's order %s to dmy or mdy")
+	errShortYear = dateError("any of its numbers may be the year", "set the time's order %s to dmy, mdy or ymd")
 )
 
 // A time is an optional weekday, a date, and optionally a clock and a zone.
@@ -63,7 +62,7 @@ func (t *Time) parseSpelt(text string) (int64, error) {
 	}
 	midnight := time.Date(d.year, time.Month(d.month), d.day, 0, 0, 0, 0, time.UTC)
 	if int(midnight.Month()) != d.month || midnight.Day() != d.day {
-		return 0, fmt.Errorf("there is no day %d in month %d; correct it, or set the time's order in the mapping", d.day, d.month)
+		return 0, dateError(fmt.Sprintf("there is no day %d in month %d", d.day, d.month), "correct it, or set the time's order %s")
 	}
 	if rest == "" {
 		return t.FromDate(midnight.UnixMilli())

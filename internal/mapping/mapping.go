@@ -1,6 +1,6 @@
 // Package mapping describes how a user's own records become updates: which
 // fields to read, and how their text turns into ids, numbers and times. It
-// knows no record format. Package schemas finds the fields.
+// knows no record format. Package ingest finds the fields.
 package mapping
 
 import "time"
@@ -17,6 +17,8 @@ type Mapping struct {
 	Clock     Clock
 	// KeyInRecord is for files, which have no keys: Key is then the field "key".
 	KeyInRecord bool
+	// InTable is for files of rows and columns, whose spellings can be set even for native updates.
+	InTable bool
 
 	// How native updates spell their numbers and times.
 	NativeAmount Number

@@ -52,10 +52,10 @@ const (
 const MaxDecimalBytes = 512
 
 var (
-	errNotDecimal = errors.New("that is not a number; write digits with an optional decimal point, as in 1234.5")
+	errNotDecimal = errors.New("that is not a number; " + plainNumber)
 	errNotBase64  = errors.New("that is not a decimal in base64; remove base64_places from the mapping if the field holds digits")
-	errMaybe64    = errors.New("that is not a number; if it is a Kafka Connect decimal, set base64_places to its scale in the mapping")
-	errComma      = errors.New("a comma may mark thousands or decimals; set decimal to point or comma in the mapping")
+	errMaybe64    = numberError("that is not a number", "if it is a Kafka Connect decimal, set base64_places to its scale %s")
+	errComma      = decimalError("a comma may mark thousands or decimals", "set decimal to point or comma %s")
 	errRange      = errors.New("that is beyond a 64-bit float; use a larger unit")
 )
 
@@ -142,7 +142,7 @@ func (n *Number) parseSpelt(text []byte) (float64, error) {
 	case n.Decimal == "" && (point || comma):
 		return 0, errComma
 	case point || comma:
-		return 0, fmt.Errorf("that is not a number with a decimal %s; correct it, or set decimal in the mapping", n.Decimal)
+		return 0, decimalError("that is not a number with a decimal "+string(n.Decimal), "correct it, or set decimal %s")
 	case base64Text.Match(text):
 		return 0, errMaybe64
 	}

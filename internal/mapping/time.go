@@ -71,9 +71,9 @@ const (
 var ErrNoUnit = errors.New("its size does not show its unit; set the time's unit in the mapping (s, ms, us, ns, m, h, d or excel), or its layout")
 
 var (
-	errNoZone  = errors.New("it has no zone; write it in RFC 3339 with one, or set the time's zone in the mapping, as in zone: UTC")
-	errTooFar  = errors.New("that is beyond the range of times; check the time's unit in the mapping")
-	errNotTime = errors.New("that is not a time in a known spelling; write it in RFC 3339, as in 2024-03-04T15:04:05Z, or set the time's layout in the mapping")
+	errNoZone  = dateError("it has no zone", "write it in RFC 3339 with one, or set the time's zone %s, as in zone: UTC")
+	errTooFar  = timeError("that is beyond the range of times", "check the time's unit %s")
+	errNotTime = timeError("that is not a time in a known spelling", "write it in RFC 3339, as in 2024-03-04T15:04:05Z, or set the time's layout %s")
 )
 
 func likelyUnit(x float64) (time.Duration, error) {
@@ -84,6 +84,9 @@ func likelyUnit(x float64) (time.Duration, error) {
 	}
 	return time.Millisecond, ErrNoUnit
 }
+
+// LooksLikeSeconds reports whether a number is a likely time in Unix seconds.
+func LooksLikeSeconds(n int64) bool { return n >= firstLikely && n <= lastLikely }
 
 func (t *Time) unit(x float64) (time.Duration, error) {
 	if t.Unit == "" {
