@@ -56,6 +56,7 @@ start with hopstream-bench-, and deletes them. The WAL goes to TMPDIR.`,
 	flags.IntVar(&b.Backlog, "backlog", 2_000_000, "how many records the throughput is measured on")
 	flags.IntVar(&b.Rate, "rate", 50_000, "records a second while the latency is measured")
 	flags.DurationVar(&b.Duration, "duration", 10*time.Second, "how long the latency is measured")
+	flags.IntVar(&b.Rounds, "rounds", 1, "measure so often, by turns, and print the medians")
 	flags.BoolVar(&b.Screening, "screening", false, "also measure with case folding, a scale, times, a window and alerts")
 	flags.IntVar(&b.Queries, "queries", 0, "also measure under this many HTTP queries a second")
 	flags.BoolVar(&b.json, "json", false, "print a JSON array")
@@ -67,6 +68,7 @@ func (b *pipelineBench) run(a *app, command *cobra.Command) (err error) {
 		flagRange{"edges", b.Edges, 1, 100_000_000},
 		flagRange{"backlog", b.Backlog, 1, 100_000_000},
 		flagRange{"queries", b.Queries, 0, 100_000},
+		flagRange{"rounds", b.Rounds, 1, 100},
 		flagRange{"rate", b.Rate, 1, 1_000_000},
 	)
 	if err != nil {

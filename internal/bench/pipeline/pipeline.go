@@ -37,22 +37,11 @@ type Options struct {
 	// then Rate records a second are sent for Duration.
 	Edges, Backlog, Rate int
 	Duration             time.Duration
+	// Rounds is how often each subject is measured. Each figure is their median.
+	Rounds int
 }
 
 func (o *Options) paced() int { return int(float64(o.Rate) * o.Duration.Seconds()) }
-
-// A Measurement is the speed of one subject in one format.
-type Measurement struct {
-	Format schemas.Format `json:"format"`
-	// Subject is "copy", the service's setting of emit, "screening" or "queries".
-	Subject          string  `json:"subject"`
-	RecordsPerSecond float64 `json:"records_per_second"`
-	ShareOfCopy      float64 `json:"share_of_copy"`
-	// ShareOfPlain compares screening and queries with the first setting of emit, which they share.
-	ShareOfPlain float64 `json:"share_of_plain,omitempty"`
-	P50Millis    float64 `json:"p50_ms"`
-	P99Millis    float64 `json:"p99_ms"`
-}
 
 // A bench is what the trials of a run share.
 type bench struct {
@@ -91,30 +80,49 @@ func Run(ctx context.Context, options Options, log *slog.Logger) ([]Measurement,
 	return all, nil
 }
 
-func (b *bench) measureFormat(ctx context.Context, format schemas.Format, log *slog.Logger) (measured []Measurement, err error) {
-	var payments *payments
-	for _, subject := range b.subjects() {
-		if timed := subject == screeningSubject; payments == nil || timed {
-			if payments, err = encodePayments(ctx, format, b.registryURL, b.Edges+b.Backlog+b.paced(), timed); err != nil {
-				return nil, err
-			}
+// measureFormat gives each subject a turn in every round, so that all meet the
+// same broker and the same noise.
+func (b *bench) measureFormat(ctx context.Context, format schemas.Format, log *slog.Logger) (medians []Measurement, err error) {
+	count := b.Edges + b.Backlog + b.paced()
+	plain, err := encodePayments(ctx, format, b.registryURL, count, false)
+	var timed *payments
+	if err == nil && b.Screening {
+		timed, err = encodePayments(ctx, format, b.registryURL, count, true)
+	}
+	rounds := make([][]Measurement, b.Rounds)
+	for i := 0; i < b.Rounds && err == nil; i++ {
+		rounds[i], err = b.measureRound(ctx, format, plain, timed, log.With("format", format, "round", i+1))
+	}
+	if err != nil {
+		return nil, err
+	}
+	for i := range b.subjects() {
+		medians = append(medians, medianOf(rounds, i))
+	}
+	return medians, nil
+}
+
+func (b *bench) measureRound(ctx context.Context, format schemas.Format, plain, timed *payments, log *slog.Logger) ([]Measurement, error) {
+	measured := make([]Measurement, len(b.subjects()))
+	for i, subject := range b.subjects() {
+		log.Info("measuring", "subject", subject)
+		m := &measured[i]
+		m.Format, m.Subject = format, subject
+		t := &trial{bench: b, Measurement: m, payments: plain, name: "hopstream-bench-" + strings.ToLower(rand.Text()[:8])}
+		if subject == screeningSubject {
+			t.payments = timed
 		}
-		log.Info("measuring", "format", format, "subject", subject)
-		measured = append(measured, Measurement{Format: format, Subject: subject})
-		m := &measured[len(measured)-1]
-		t := &trial{bench: b, Measurement: m, payments: payments, name: "hopstream-bench-" + strings.ToLower(rand.Text()[:8])}
 		if err := t.run(ctx); err != nil {
 			return nil, fmt.Errorf("measure %s, %s: %w", format, subject, err)
 		}
 		if m.ShareOfCopy = m.RecordsPerSecond / measured[0].RecordsPerSecond; t.isVariant() {
 			m.ShareOfPlain = m.RecordsPerSecond / measured[1].RecordsPerSecond
 		}
-		log.Info("measured", "records_per_second", int(m.RecordsPerSecond), "p50_ms", m.P50Millis, "p99_ms", m.P99Millis)
+		log.Info("measured", "subject", subject, "records_per_second", int(m.RecordsPerSecond), "p50_ms", m.P50Millis, "p99_ms", m.P99Millis)
 	}
 	return measured, nil
 }
 
-// subjects ends with screening, which has payments of its own.
 func (o *Options) subjects() []string {
 	subjects := []string{copySubject}
 	for _, emit := range o.Emits {
