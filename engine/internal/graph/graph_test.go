@@ -88,8 +88,8 @@ func (m *model) checkEmpty(t *testing.T) {
 	pages := 0
 	for _, s := range m.shards {
 		for i, c := range s.classes {
-			if pages += len(c.pages); len(c.owners) != len(c.spare) || len(c.pages) > 1 {
-				t.Errorf("class %d has %d blocks on %d pages, and %d are spare", i, len(c.owners), len(c.pages), len(c.spare))
+			if pages += len(c.pages); c.blocks != len(c.spare) || len(c.pages) > 1 {
+				t.Errorf("class %d has %d blocks on %d pages, and %d are spare", i, c.blocks, len(c.pages), len(c.spare))
 			}
 		}
 	}

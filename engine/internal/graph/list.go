@@ -128,7 +128,7 @@ func (s *shard) delete(v uint32, k key, all bool) bool {
 	s.edges -= int(e.Count)
 	l.remove(k, slot)
 	if size := int(l.size); 3*size < l.capacity() {
-		s.resize(l, owner{v, bucket}, size+size/2)
+		s.resize(l, owner{v, bucket}, size+size/3)
 	}
 	if header != l {
 		s.hubShrank(v, &s.hubs[header.number])

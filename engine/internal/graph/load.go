@@ -24,6 +24,8 @@ func Load[E ~Numbered](g *Graph, ids []uint32, edges []E) {
 		loadShard(g.shards[i], d, ids, edges, sorted[d].byShard[i], sorted[d].degrees)
 		slab.Discard(sorted[d].byShard[i])
 	})
+	slab.Discard(sorted[Out].degrees)
+	slab.Discard(sorted[In].degrees)
 }
 
 func loadShard[E ~Numbered](s *shard, d Direction, ids []uint32, edges []E, order, degrees []uint32) {
@@ -92,6 +94,7 @@ func sortByList[E ~Numbered](g *Graph, d Direction, ids []uint32, edges []E) sor
 		order[*place] = uint32(i)
 		*place++
 	}
+	slab.Discard(next)
 	return sorted
 }
 
@@ -103,17 +106,12 @@ func (s *shard) reserve(v uint32, edges int) {
 	case edges <= s.layout.BucketSize:
 		s.fill(header, owner{v, 0}, nil, edges)
 	default:
-		count := uint32((edges + s.layout.BucketSize - 1) / s.layout.BucketSize)
+		// Only with a power of two do all buckets get the same share.
+		count := 1 << bits.Len(uint((edges-1)/s.layout.BucketSize))
 		h := s.newHub(v)
 		h.buckets = make([]list, count)
-		// Buckets that have been split in this round get half the share of the others.
-		whole := uint32(1) << (bits.Len32(count) - 1)
-		for bucket := range count {
-			share := edges / int(whole)
-			if bucket%whole < count-whole {
-				share /= 2
-			}
-			s.fill(&h.buckets[bucket], owner{v, bucket}, nil, share)
+		for bucket := range h.buckets {
+			s.fill(&h.buckets[bucket], owner{v, uint32(bucket)}, nil, edges/count)
 		}
 	}
 }
