@@ -52,7 +52,7 @@ func (g *Graph) find(b *Batch, i, end int) uint32 {
 // create is find, and creates the vertex if it does not exist.
 func (g *Graph) create(b *Batch, i, end int) uint32 {
 	v := g.find(b, i, end)
-	if g.vertices.Exists(v) {
+	if g.vertices.Stands(v) {
 		return v
 	}
 	return g.createVertex(b.names[2*i+end], v)

@@ -67,6 +67,10 @@ func (t *Table) Birth(id uint32) uint64 { return t.entries.At(id).birth }
 // Exists reports whether the vertex exists.
 func (t *Table) Exists(id uint32) bool { return t.exists[id/64]&(1<<(id%64)) != 0 }
 
+// Stands is Exists for what Lookup returned. Unless some deleted vertex still has
+// its name, that spares a cache miss.
+func (t *Table) Stands(id uint32) bool { return id != 0 && (len(t.graves) == 0 || t.Exists(id)) }
+
 // Create makes a vertex that does not exist. The id is what Lookup returned for it.
 func (t *Table) Create(name string, id uint32) uint32 {
 	if id == 0 {
