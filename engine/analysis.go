@@ -24,7 +24,7 @@ type analysis struct {
 }
 
 // newAnalysis computes an analysis on the graph as it stands.
-func (g *Graph) newAnalysis(definition Analysis) *analysis {
+func (g *Graph) newAnalysis(definition Analysis, nodes incremental.Nodes) *analysis {
 	a := &analysis{definition: definition, labels: definition.isComponents(), vertices: g.vertices}
 	config := incremental.Config{
 		Algorithm: definition.Algorithm, Directions: definition.directions(), Components: a.labels, Limit: definition.Limit,
@@ -33,7 +33,7 @@ func (g *Graph) newAnalysis(definition Analysis) *analysis {
 	if definition.StopAt != "" {
 		config.Stops = a.stops
 	}
-	a.Analysis = incremental.New(config)
+	a.Analysis = incremental.New(config, nodes)
 	a.Grow(g.vertices.Limit())
 	if a.ComputeAll(); a.labels {
 		a.sizes = countSizes(a.Analysis, g.vertices.Limit())
@@ -43,10 +43,13 @@ func (g *Graph) newAnalysis(definition Analysis) *analysis {
 
 // setAnalyses starts the history anew, at the current version.
 func (g *Graph) setAnalyses(analyses []*analysis) {
+	g.analyses, g.history, g.loaded = analyses, history.New(2*len(analyses)), g.version
 	for i, a := range analyses {
 		a.index = i
+		if g.history.Reserve(i, g.vertices.Limit()); a.labels {
+			g.history.Reserve(g.sizesIndex(a), g.vertices.Limit())
+		}
 	}
-	g.analyses, g.history, g.loaded = analyses, history.New(2*len(analyses)), g.version
 	for r := range g.readers {
 		r.oldest = g.version
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/hopstream/hopstream/engine/internal/graph"
+	"github.com/hopstream/hopstream/engine/internal/incremental"
 	"github.com/hopstream/hopstream/engine/internal/window"
 )
 
@@ -107,8 +108,8 @@ func (l *Loader) Finish() *Graph {
 	l.graph = nil
 	g.edges.Flush()
 	analyses := make([]*analysis, len(l.config.Analyses))
-	for i, definition := range l.config.Analyses {
-		analyses[i] = g.newAnalysis(definition)
+	for i, nodes := range incremental.NewNodes(len(analyses)) {
+		analyses[i] = g.newAnalysis(l.config.Analyses[i], nodes)
 	}
 	g.setAnalyses(analyses)
 	g.versionWatermark = g.watermark

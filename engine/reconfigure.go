@@ -3,6 +3,8 @@ package engine
 import (
 	"reflect"
 	"slices"
+
+	"github.com/hopstream/hopstream/engine/internal/incremental"
 )
 
 // Reconfigure gives the graph the Analyses and the Window of config, and applies
@@ -58,7 +60,7 @@ func (g *Graph) succeed(replaced []*analysis, definitions []Analysis, receipt *R
 	analyses := make([]*analysis, len(definitions))
 	for i, definition := range definitions {
 		if analyses[i] = named(g.analyses, definition.Name); analyses[i] == nil {
-			analyses[i] = g.newAnalysis(definition)
+			analyses[i] = g.newAnalysis(definition, incremental.NewNodes(1)[0])
 			g.compare(named(replaced, definition.Name), analyses[i], receipt)
 		}
 	}

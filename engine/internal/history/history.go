@@ -34,6 +34,15 @@ func New(analyses int) *Log {
 	return &Log{start: slab.PageLen, end: slab.PageLen, newest: make([]slab.Array[uint64], analyses)}
 }
 
+// Reserve gives a new log the memory for an analysis's vertices now. The system
+// takes milliseconds to provide it, which would hold up the first updates.
+func (l *Log) Reserve(analysis, vertices int) {
+	l.newest[analysis].Grow(vertices)
+	for v := 0; v < vertices; v += slab.PageLen {
+		*l.newest[analysis].At(uint32(v)) = 0
+	}
+}
+
 func (l *Log) at(position uint64) *Entry {
 	return slab.Element(l.pages[(position-l.start)/slab.PageLen], uint32(position))
 }

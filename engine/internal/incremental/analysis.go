@@ -78,7 +78,7 @@ type Analysis struct {
 	kernel    kernel
 	unreached float64
 	last      float64 // see lastValue
-	nodes     slab.Array[node]
+	nodes     Nodes
 	limit     uint32 // the nodes below it are initialised
 
 	deltas   []Delta
@@ -88,8 +88,8 @@ type Analysis struct {
 }
 
 // New returns an analysis in which every vertex is unreached.
-func New(config Config) *Analysis {
-	a := &Analysis{Config: config, kernel: kernelFor(config.Algorithm), unreached: config.Algorithm.Unreached()}
+func New(config Config, nodes Nodes) *Analysis {
+	a := &Analysis{Config: config, nodes: nodes, kernel: kernelFor(config.Algorithm), unreached: config.Algorithm.Unreached()}
 	a.waiting.algorithm, a.last = config.Algorithm, lastValue(&config)
 	if a.perTask = normalTasks; config.Tiny {
 		a.perTask = taskSize{1, 1, 1}
@@ -102,26 +102,26 @@ func New(config Config) *Analysis {
 
 // Grow makes room for the ids below n.
 func (a *Analysis) Grow(n int) {
-	a.nodes.Grow(n)
+	a.nodes.grow(n)
 	for ; int(a.limit) < n; a.limit++ {
-		a.nodes.At(a.limit).Value = a.unreached
+		a.nodes.at(a.limit).Value = a.unreached
 	}
 }
 
 // State returns the present state of v.
-func (a *Analysis) State(v uint32) State { return a.nodes.At(v).State }
+func (a *Analysis) State(v uint32) State { return a.nodes.at(v).State }
 
 // Reached reports whether a state has a value.
 func (a *Analysis) Reached(s State) bool { return s.Value != a.unreached }
 
 // Want adds to a prefetch what classifying an update needs of one of its vertices.
-func (a *Analysis) Want(prefetch *slab.Prefetch, v uint32) { slab.Want(prefetch, a.nodes.At(v)) }
+func (a *Analysis) Want(prefetch *slab.Prefetch, v uint32) { slab.Want(prefetch, a.nodes.at(v)) }
 
 // Inserted classifies an inserted edge, and reports whether it is unsafe.
 func (a *Analysis) Inserted(src, dst uint32, weight float64) (unsafe bool) {
 	for _, d := range a.Directions {
 		from, to := ends(d, src, dst)
-		source, n := a.nodes.At(from), a.nodes.At(to)
+		source, n := a.nodes.at(from), a.nodes.at(to)
 		next, better := a.kernel.relax(source.Value, weight, n.Value)
 		if !better && !n.ranked || !a.passesOn(source) {
 			continue
@@ -141,7 +141,7 @@ func (a *Analysis) Inserted(src, dst uint32, weight float64) (unsafe bool) {
 func (a *Analysis) Deleted(src, dst uint32, weight float64) (unsafe bool) {
 	for _, d := range a.Directions {
 		from, to := ends(d, src, dst)
-		if n := a.nodes.At(to); n.Parent == from && n.Weight == weight && !a.linked(from, to, weight) {
+		if n := a.nodes.at(to); n.Parent == from && n.Weight == weight && !a.linked(from, to, weight) {
 			a.orphan(to)
 			return true
 		}
@@ -171,7 +171,7 @@ func (a *Analysis) linked(from, to uint32, weight float64) bool {
 // Redescribed takes note that v was created, marked or unmarked, and reports
 // whether that is unsafe.
 func (a *Analysis) Redescribed(v uint32) (unsafe bool) {
-	n, own := a.nodes.At(v), a.ownValue(v)
+	n, own := a.nodes.at(v), a.ownValue(v)
 	switch {
 	case a.stopChanged(v):
 	case a.kernel.NeedUpd(n.Value, own):
@@ -193,7 +193,7 @@ func (a *Analysis) Removing(v uint32) (unsafe bool) {
 	if !a.Reached(a.State(v)) {
 		return false
 	}
-	a.cut = *a.nodes.At(v)
+	a.cut = *a.nodes.at(v)
 	a.invalidate(v)
 	return true
 }
@@ -208,12 +208,12 @@ func (a *Analysis) Repair() {
 func (a *Analysis) ComputeAll() {
 	a.waiting.entries = make([]heapEntry[uint32], 0, a.maxWaiting()) // growing would leave several times as much garbage
 	for v := range a.limit {
-		a.nodes.At(v).touched = true // as if it were recorded already
+		a.nodes.at(v).touched = true // as if it were recorded already
 		a.Redescribed(v)
 	}
 	a.spread()
 	for v := range a.limit {
-		a.nodes.At(v).touched = false
+		a.nodes.at(v).touched = false
 	}
 	a.waiting.entries, a.frontier, a.next = nil, nil, nil
 	clear(a.offers)
@@ -224,7 +224,7 @@ func (a *Analysis) ComputeAll() {
 func (a *Analysis) TakeDeltas() []Delta {
 	net := a.deltas[:0]
 	for _, d := range a.deltas {
-		n := a.nodes.At(d.Vertex)
+		n := a.nodes.at(d.Vertex)
 		n.touched = false
 		if d.New = n.State; d.New != d.Old {
 			net = append(net, d)
@@ -245,7 +245,7 @@ func (a *Analysis) ownValue(v uint32) float64 {
 
 // touch returns the node of v, for changing.
 func (a *Analysis) touch(v uint32) *node {
-	n := a.nodes.At(v)
+	n := a.nodes.at(v)
 	if !n.touched {
 		n.touched = true
 		a.deltas = append(a.deltas, Delta{Vertex: v, Old: n.State})
@@ -264,19 +264,19 @@ func (a *Analysis) attach(o offer) {
 	n := a.touch(o.to)
 	n.State, n.depth = State{o.value, o.weight, o.from, o.to}, 0
 	if o.from != graph.None {
-		parent := a.nodes.At(o.from)
+		parent := a.nodes.at(o.from)
 		n.Origin, n.depth = parent.Origin, min(parent.depth, math.MaxUint32-1)+1
 	}
 }
 
 // adopt takes an offer that the vertex's neighbours have yet to hear of.
 func (a *Analysis) adopt(o offer) {
-	if a.attach(o); !a.passesOn(a.nodes.At(o.to)) {
+	if a.attach(o); !a.passesOn(a.nodes.at(o.to)) {
 		return
 	}
 	if a.waiting.len() == a.maxWaiting() {
 		a.waiting.entries = slices.DeleteFunc(a.waiting.entries, func(e heapEntry[uint32]) bool {
-			return e.value != a.nodes.At(e.item).Value
+			return e.value != a.nodes.at(e.item).Value
 		})
 		a.waiting.order()
 	}

@@ -36,7 +36,7 @@ func (a *Analysis) accepts(n *node, value float64) bool {
 // work for Repair. The vertex then starts afresh, which cuts off its children or
 // makes it offer its value anew.
 func (a *Analysis) stopChanged(v uint32) bool {
-	n := a.nodes.At(v)
+	n := a.nodes.at(v)
 	if a.Stops == nil || a.Stops(v) == (n.flags&silent != 0) {
 		return false
 	}

@@ -62,10 +62,10 @@ func fittingGraph(pool *workers.Pool) (*Analysis, [][][]uint32) {
 		}
 	}
 	g.Flush()
-	a := New(Config{Algorithm: algorithm.BFS{}, Directions: []graph.Direction{graph.Out}, Graph: g, Workers: pool})
+	a := New(Config{Algorithm: algorithm.BFS{}, Directions: []graph.Direction{graph.Out}, Graph: g, Workers: pool}, NewNodes(1)[0])
 	a.Grow(ids)
 	for v := range a.limit {
-		a.nodes.At(v).Value = 0 // taking offers costs every mode the same, so none is taken
+		a.nodes.at(v).Value = 0 // taking offers costs every mode the same, so none is taken
 	}
 	return a, frontiers
 }

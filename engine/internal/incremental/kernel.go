@@ -3,7 +3,6 @@ package incremental
 import (
 	"github.com/hopstream/hopstream/engine/algorithm"
 	"github.com/hopstream/hopstream/engine/internal/graph"
-	"github.com/hopstream/hopstream/engine/internal/slab"
 )
 
 //go:generate go test -run TestBuiltinKernelsAreCurrent -update
@@ -18,11 +17,11 @@ type kernel interface {
 	// relax returns what an edge offers, and whether that beats the current value.
 	relax(source, weight, current float64) (next float64, better bool)
 	// push appends the offers that would improve a neighbour, or join its ranking.
-	push(nodes *slab.Array[node], s span, value float64, offers []offer) []offer
+	push(nodes *Nodes, s span, value float64, offers []offer) []offer
 	// skipToEqual drops the edges before the first that offers exactly this value.
-	skipToEqual(nodes *slab.Array[node], edges []graph.Edge, value float64) []graph.Edge
+	skipToEqual(nodes *Nodes, edges []graph.Edge, value float64) []graph.Edge
 	// pullBest returns the best of an offer and those that the edges bring.
-	pullBest(nodes *slab.Array[node], edges []graph.Edge, best offer) offer
+	pullBest(nodes *Nodes, edges []graph.Edge, best offer) offer
 	// pullActive is pullBest among active neighbours, which all have this value.
 	pullActive(active []uint64, edges []graph.Edge, value float64, best offer) offer
 }

@@ -5,7 +5,6 @@ package incremental
 import (
 	"github.com/hopstream/hopstream/engine/algorithm"
 	"github.com/hopstream/hopstream/engine/internal/graph"
-	"github.com/hopstream/hopstream/engine/internal/slab"
 )
 
 type bfsKernel struct{ algorithm.BFS }
@@ -18,30 +17,30 @@ func (k bfsKernel) relax(source, weight, current float64) (next float64, better 
 	return next, k.NeedUpd(current, next)
 }
 
-func (k bfsKernel) push(nodes *slab.Array[node], s span, value float64, offers []offer) []offer {
+func (k bfsKernel) push(nodes *Nodes, s span, value float64, offers []offer) []offer {
 	for _, e := range s.edges {
 		if e.Neighbor == graph.None {
 			continue
 		}
-		if n, next := nodes.At(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
+		if n, next := nodes.at(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
 			offers = append(offers, offer{next, e.Weight, s.from, e.Neighbor})
 		}
 	}
 	return offers
 }
 
-func (k bfsKernel) skipToEqual(nodes *slab.Array[node], edges []graph.Edge, value float64) []graph.Edge {
+func (k bfsKernel) skipToEqual(nodes *Nodes, edges []graph.Edge, value float64) []graph.Edge {
 	for i, e := range edges {
-		if source := nodes.At(e.Neighbor).Value; source != k.Unreached() && k.GenNext(e.Weight, source) == value {
+		if source := nodes.at(e.Neighbor).Value; source != k.Unreached() && k.GenNext(e.Weight, source) == value {
 			return edges[i:]
 		}
 	}
 	return nil
 }
 
-func (k bfsKernel) pullBest(nodes *slab.Array[node], edges []graph.Edge, best offer) offer {
+func (k bfsKernel) pullBest(nodes *Nodes, edges []graph.Edge, best offer) offer {
 	for _, e := range edges {
-		n := nodes.At(e.Neighbor)
+		n := nodes.at(e.Neighbor)
 		if next, better := k.relax(n.Value, e.Weight, best.value); better && n.flags&silent == 0 {
 			best = offer{next, e.Weight, e.Neighbor, best.to}
 		}
@@ -73,30 +72,30 @@ func (k maxLabelKernel) relax(source, weight, current float64) (next float64, be
 	return next, k.NeedUpd(current, next)
 }
 
-func (k maxLabelKernel) push(nodes *slab.Array[node], s span, value float64, offers []offer) []offer {
+func (k maxLabelKernel) push(nodes *Nodes, s span, value float64, offers []offer) []offer {
 	for _, e := range s.edges {
 		if e.Neighbor == graph.None {
 			continue
 		}
-		if n, next := nodes.At(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
+		if n, next := nodes.at(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
 			offers = append(offers, offer{next, e.Weight, s.from, e.Neighbor})
 		}
 	}
 	return offers
 }
 
-func (k maxLabelKernel) skipToEqual(nodes *slab.Array[node], edges []graph.Edge, value float64) []graph.Edge {
+func (k maxLabelKernel) skipToEqual(nodes *Nodes, edges []graph.Edge, value float64) []graph.Edge {
 	for i, e := range edges {
-		if source := nodes.At(e.Neighbor).Value; source != k.Unreached() && k.GenNext(e.Weight, source) == value {
+		if source := nodes.at(e.Neighbor).Value; source != k.Unreached() && k.GenNext(e.Weight, source) == value {
 			return edges[i:]
 		}
 	}
 	return nil
 }
 
-func (k maxLabelKernel) pullBest(nodes *slab.Array[node], edges []graph.Edge, best offer) offer {
+func (k maxLabelKernel) pullBest(nodes *Nodes, edges []graph.Edge, best offer) offer {
 	for _, e := range edges {
-		n := nodes.At(e.Neighbor)
+		n := nodes.at(e.Neighbor)
 		if next, better := k.relax(n.Value, e.Weight, best.value); better && n.flags&silent == 0 {
 			best = offer{next, e.Weight, e.Neighbor, best.to}
 		}
@@ -128,30 +127,30 @@ func (k minLabelKernel) relax(source, weight, current float64) (next float64, be
 	return next, k.NeedUpd(current, next)
 }
 
-func (k minLabelKernel) push(nodes *slab.Array[node], s span, value float64, offers []offer) []offer {
+func (k minLabelKernel) push(nodes *Nodes, s span, value float64, offers []offer) []offer {
 	for _, e := range s.edges {
 		if e.Neighbor == graph.None {
 			continue
 		}
-		if n, next := nodes.At(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
+		if n, next := nodes.at(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
 			offers = append(offers, offer{next, e.Weight, s.from, e.Neighbor})
 		}
 	}
 	return offers
 }
 
-func (k minLabelKernel) skipToEqual(nodes *slab.Array[node], edges []graph.Edge, value float64) []graph.Edge {
+func (k minLabelKernel) skipToEqual(nodes *Nodes, edges []graph.Edge, value float64) []graph.Edge {
 	for i, e := range edges {
-		if source := nodes.At(e.Neighbor).Value; source != k.Unreached() && k.GenNext(e.Weight, source) == value {
+		if source := nodes.at(e.Neighbor).Value; source != k.Unreached() && k.GenNext(e.Weight, source) == value {
 			return edges[i:]
 		}
 	}
 	return nil
 }
 
-func (k minLabelKernel) pullBest(nodes *slab.Array[node], edges []graph.Edge, best offer) offer {
+func (k minLabelKernel) pullBest(nodes *Nodes, edges []graph.Edge, best offer) offer {
 	for _, e := range edges {
-		n := nodes.At(e.Neighbor)
+		n := nodes.at(e.Neighbor)
 		if next, better := k.relax(n.Value, e.Weight, best.value); better && n.flags&silent == 0 {
 			best = offer{next, e.Weight, e.Neighbor, best.to}
 		}
@@ -183,30 +182,30 @@ func (k reachKernel) relax(source, weight, current float64) (next float64, bette
 	return next, k.NeedUpd(current, next)
 }
 
-func (k reachKernel) push(nodes *slab.Array[node], s span, value float64, offers []offer) []offer {
+func (k reachKernel) push(nodes *Nodes, s span, value float64, offers []offer) []offer {
 	for _, e := range s.edges {
 		if e.Neighbor == graph.None {
 			continue
 		}
-		if n, next := nodes.At(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
+		if n, next := nodes.at(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
 			offers = append(offers, offer{next, e.Weight, s.from, e.Neighbor})
 		}
 	}
 	return offers
 }
 
-func (k reachKernel) skipToEqual(nodes *slab.Array[node], edges []graph.Edge, value float64) []graph.Edge {
+func (k reachKernel) skipToEqual(nodes *Nodes, edges []graph.Edge, value float64) []graph.Edge {
 	for i, e := range edges {
-		if source := nodes.At(e.Neighbor).Value; source != k.Unreached() && k.GenNext(e.Weight, source) == value {
+		if source := nodes.at(e.Neighbor).Value; source != k.Unreached() && k.GenNext(e.Weight, source) == value {
 			return edges[i:]
 		}
 	}
 	return nil
 }
 
-func (k reachKernel) pullBest(nodes *slab.Array[node], edges []graph.Edge, best offer) offer {
+func (k reachKernel) pullBest(nodes *Nodes, edges []graph.Edge, best offer) offer {
 	for _, e := range edges {
-		n := nodes.At(e.Neighbor)
+		n := nodes.at(e.Neighbor)
 		if next, better := k.relax(n.Value, e.Weight, best.value); better && n.flags&silent == 0 {
 			best = offer{next, e.Weight, e.Neighbor, best.to}
 		}
@@ -238,30 +237,30 @@ func (k ssspKernel) relax(source, weight, current float64) (next float64, better
 	return next, k.NeedUpd(current, next)
 }
 
-func (k ssspKernel) push(nodes *slab.Array[node], s span, value float64, offers []offer) []offer {
+func (k ssspKernel) push(nodes *Nodes, s span, value float64, offers []offer) []offer {
 	for _, e := range s.edges {
 		if e.Neighbor == graph.None {
 			continue
 		}
-		if n, next := nodes.At(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
+		if n, next := nodes.at(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
 			offers = append(offers, offer{next, e.Weight, s.from, e.Neighbor})
 		}
 	}
 	return offers
 }
 
-func (k ssspKernel) skipToEqual(nodes *slab.Array[node], edges []graph.Edge, value float64) []graph.Edge {
+func (k ssspKernel) skipToEqual(nodes *Nodes, edges []graph.Edge, value float64) []graph.Edge {
 	for i, e := range edges {
-		if source := nodes.At(e.Neighbor).Value; source != k.Unreached() && k.GenNext(e.Weight, source) == value {
+		if source := nodes.at(e.Neighbor).Value; source != k.Unreached() && k.GenNext(e.Weight, source) == value {
 			return edges[i:]
 		}
 	}
 	return nil
 }
 
-func (k ssspKernel) pullBest(nodes *slab.Array[node], edges []graph.Edge, best offer) offer {
+func (k ssspKernel) pullBest(nodes *Nodes, edges []graph.Edge, best offer) offer {
 	for _, e := range edges {
-		n := nodes.At(e.Neighbor)
+		n := nodes.at(e.Neighbor)
 		if next, better := k.relax(n.Value, e.Weight, best.value); better && n.flags&silent == 0 {
 			best = offer{next, e.Weight, e.Neighbor, best.to}
 		}
@@ -293,30 +292,30 @@ func (k sswpKernel) relax(source, weight, current float64) (next float64, better
 	return next, k.NeedUpd(current, next)
 }
 
-func (k sswpKernel) push(nodes *slab.Array[node], s span, value float64, offers []offer) []offer {
+func (k sswpKernel) push(nodes *Nodes, s span, value float64, offers []offer) []offer {
 	for _, e := range s.edges {
 		if e.Neighbor == graph.None {
 			continue
 		}
-		if n, next := nodes.At(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
+		if n, next := nodes.at(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
 			offers = append(offers, offer{next, e.Weight, s.from, e.Neighbor})
 		}
 	}
 	return offers
 }
 
-func (k sswpKernel) skipToEqual(nodes *slab.Array[node], edges []graph.Edge, value float64) []graph.Edge {
+func (k sswpKernel) skipToEqual(nodes *Nodes, edges []graph.Edge, value float64) []graph.Edge {
 	for i, e := range edges {
-		if source := nodes.At(e.Neighbor).Value; source != k.Unreached() && k.GenNext(e.Weight, source) == value {
+		if source := nodes.at(e.Neighbor).Value; source != k.Unreached() && k.GenNext(e.Weight, source) == value {
 			return edges[i:]
 		}
 	}
 	return nil
 }
 
-func (k sswpKernel) pullBest(nodes *slab.Array[node], edges []graph.Edge, best offer) offer {
+func (k sswpKernel) pullBest(nodes *Nodes, edges []graph.Edge, best offer) offer {
 	for _, e := range edges {
-		n := nodes.At(e.Neighbor)
+		n := nodes.at(e.Neighbor)
 		if next, better := k.relax(n.Value, e.Weight, best.value); better && n.flags&silent == 0 {
 			best = offer{next, e.Weight, e.Neighbor, best.to}
 		}
@@ -348,30 +347,30 @@ func (k wccKernel) relax(source, weight, current float64) (next float64, better 
 	return next, k.NeedUpd(current, next)
 }
 
-func (k wccKernel) push(nodes *slab.Array[node], s span, value float64, offers []offer) []offer {
+func (k wccKernel) push(nodes *Nodes, s span, value float64, offers []offer) []offer {
 	for _, e := range s.edges {
 		if e.Neighbor == graph.None {
 			continue
 		}
-		if n, next := nodes.At(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
+		if n, next := nodes.at(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
 			offers = append(offers, offer{next, e.Weight, s.from, e.Neighbor})
 		}
 	}
 	return offers
 }
 
-func (k wccKernel) skipToEqual(nodes *slab.Array[node], edges []graph.Edge, value float64) []graph.Edge {
+func (k wccKernel) skipToEqual(nodes *Nodes, edges []graph.Edge, value float64) []graph.Edge {
 	for i, e := range edges {
-		if source := nodes.At(e.Neighbor).Value; source != k.Unreached() && k.GenNext(e.Weight, source) == value {
+		if source := nodes.at(e.Neighbor).Value; source != k.Unreached() && k.GenNext(e.Weight, source) == value {
 			return edges[i:]
 		}
 	}
 	return nil
 }
 
-func (k wccKernel) pullBest(nodes *slab.Array[node], edges []graph.Edge, best offer) offer {
+func (k wccKernel) pullBest(nodes *Nodes, edges []graph.Edge, best offer) offer {
 	for _, e := range edges {
-		n := nodes.At(e.Neighbor)
+		n := nodes.at(e.Neighbor)
 		if next, better := k.relax(n.Value, e.Weight, best.value); better && n.flags&silent == 0 {
 			best = offer{next, e.Weight, e.Neighbor, best.to}
 		}

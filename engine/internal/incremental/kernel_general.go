@@ -3,7 +3,6 @@ package incremental
 import (
 	"github.com/hopstream/hopstream/engine/algorithm"
 	"github.com/hopstream/hopstream/engine/internal/graph"
-	"github.com/hopstream/hopstream/engine/internal/slab"
 )
 
 type generalKernel struct{ algorithm.Algorithm }
@@ -16,30 +15,30 @@ func (k generalKernel) relax(source, weight, current float64) (next float64, bet
 	return next, k.NeedUpd(current, next)
 }
 
-func (k generalKernel) push(nodes *slab.Array[node], s span, value float64, offers []offer) []offer {
+func (k generalKernel) push(nodes *Nodes, s span, value float64, offers []offer) []offer {
 	for _, e := range s.edges {
 		if e.Neighbor == graph.None {
 			continue
 		}
-		if n, next := nodes.At(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
+		if n, next := nodes.at(e.Neighbor), k.GenNext(e.Weight, value); k.NeedUpd(n.Value, next) || n.ranked {
 			offers = append(offers, offer{next, e.Weight, s.from, e.Neighbor})
 		}
 	}
 	return offers
 }
 
-func (k generalKernel) skipToEqual(nodes *slab.Array[node], edges []graph.Edge, value float64) []graph.Edge {
+func (k generalKernel) skipToEqual(nodes *Nodes, edges []graph.Edge, value float64) []graph.Edge {
 	for i, e := range edges {
-		if source := nodes.At(e.Neighbor).Value; source != k.Unreached() && k.GenNext(e.Weight, source) == value {
+		if source := nodes.at(e.Neighbor).Value; source != k.Unreached() && k.GenNext(e.Weight, source) == value {
 			return edges[i:]
 		}
 	}
 	return nil
 }
 
-func (k generalKernel) pullBest(nodes *slab.Array[node], edges []graph.Edge, best offer) offer {
+func (k generalKernel) pullBest(nodes *Nodes, edges []graph.Edge, best offer) offer {
 	for _, e := range edges {
-		n := nodes.At(e.Neighbor)
+		n := nodes.at(e.Neighbor)
 		if next, better := k.relax(n.Value, e.Weight, best.value); better && n.flags&silent == 0 {
 			best = offer{next, e.Weight, e.Neighbor, best.to}
 		}

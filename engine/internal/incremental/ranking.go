@@ -33,7 +33,7 @@ func (a *Analysis) isHub(v uint32) bool {
 
 // rankingOf returns the ranking of a hub, which is scanned if it has none.
 func (a *Analysis) rankingOf(v uint32) *ranking {
-	if a.nodes.At(v).ranked {
+	if a.nodes.at(v).ranked {
 		return a.rankings[v]
 	}
 	r := &ranking{heap: heap[link]{algorithm: a.Algorithm}}
@@ -51,12 +51,12 @@ func (a *Analysis) rankingOf(v uint32) *ranking {
 		}
 	}
 	r.order()
-	a.rankings[v], a.nodes.At(v).ranked = r, true
+	a.rankings[v], a.nodes.at(v).ranked = r, true
 	return r
 }
 
 func (a *Analysis) dropRanking(v uint32) {
-	if n := a.nodes.At(v); n.ranked {
+	if n := a.nodes.at(v); n.ranked {
 		n.ranked = false
 		delete(a.rankings, v)
 	}
@@ -69,14 +69,14 @@ func (a *Analysis) rank(o offer) {
 	case r.len() >= r.limit:
 		a.dropRanking(o.to)
 	case o.value != a.unreached:
-		if r.push(o.value, l); o.value == a.nodes.At(o.to).Value {
+		if r.push(o.value, l); o.value == a.nodes.at(o.to).Value {
 			r.latest = l
 		}
 	}
 }
 
 func (a *Analysis) valueOf(l link) float64 {
-	source := a.nodes.At(l.from)
+	source := a.nodes.at(l.from)
 	if !a.passesOn(source) {
 		return a.unreached
 	}

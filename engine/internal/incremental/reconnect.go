@@ -23,7 +23,7 @@ func (a *Analysis) reconnect(orphan uint32) bool {
 	below, above := &a.sides[0], &a.sides[1]
 	defer a.endSearches()
 	a.visit(below, orphan)
-	a.visit(above, a.nodes.At(orphan).Origin)
+	a.visit(above, a.nodes.at(orphan).Origin)
 	for below.next < len(below.found) && above.next < len(above.found) {
 		side := below
 		if cost := a.costOfStep(below); cost > headStart && a.costOfStep(above) < cost {
@@ -41,7 +41,7 @@ func (a *Analysis) reconnect(orphan uint32) bool {
 }
 
 func (a *Analysis) visit(side *search, v uint32) {
-	if n := a.nodes.At(v); n.flags&visited == 0 {
+	if n := a.nodes.at(v); n.flags&visited == 0 {
 		n.flags, side.found = n.flags|visited, append(side.found, v)
 	}
 }
@@ -49,7 +49,7 @@ func (a *Analysis) visit(side *search, v uint32) {
 func (a *Analysis) endSearches() {
 	for i, side := range a.sides {
 		for _, v := range side.found {
-			a.nodes.At(v).flags &^= visited
+			a.nodes.at(v).flags &^= visited
 		}
 		a.sides[i] = search{found: side.found[:0]}
 	}
@@ -67,7 +67,7 @@ func (a *Analysis) step(side *search, isAbove bool) (o offer, crosses bool) {
 	for _, d := range a.Directions {
 		for i := range a.Graph.Blocks(d, v) {
 			for _, e := range a.Graph.Block(d, v, i) {
-				switch n := a.nodes.At(e.Neighbor); {
+				switch n := a.nodes.at(e.Neighbor); {
 				case e.Neighbor == graph.None, a.standsAlone(n):
 				case n.Parent == v && n.standing != orphaned:
 					a.visit(side, e.Neighbor)
@@ -84,7 +84,7 @@ func (a *Analysis) step(side *search, isAbove bool) (o offer, crosses bool) {
 // between the two around.
 func (a *Analysis) reroot(o offer, orphan uint32) {
 	for {
-		n := a.nodes.At(o.to)
+		n := a.nodes.at(o.to)
 		turned := offer{o.value, n.Weight, o.to, n.Parent}
 		n.depth = a.cut.depth // or each step would lower the whole path again
 		a.rescue(o)

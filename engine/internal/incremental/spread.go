@@ -65,7 +65,7 @@ func (a *Analysis) nextFrontier() bool {
 	a.frontier, a.next = a.next, a.frontier[:0]
 	for a.waiting.len() > 0 && (len(a.frontier) == 0 || a.waiting.best() == a.level) {
 		// A vertex that was improved again is in the heap more than once.
-		if value, v := a.waiting.pop(); a.nodes.At(v).Value == value {
+		if value, v := a.waiting.pop(); a.nodes.at(v).Value == value {
 			a.frontier, a.level = append(a.frontier, v), value
 		}
 	}
@@ -188,7 +188,7 @@ func (a *Analysis) pull() {
 }
 
 func (a *Analysis) pullTo(v uint32, buffer *offerBuffer) {
-	best := offer{value: a.nodes.At(v).Value, to: v}
+	best := offer{value: a.nodes.at(v).Value, to: v}
 	for _, d := range a.Directions {
 		// No edge offers more than the frontier's own value.
 		for i := 0; a.kernel.NeedUpd(best.value, a.level) && i < a.Graph.Blocks(d.Reverse(), v); i++ {
@@ -208,7 +208,7 @@ func (a *Analysis) takeAllOffers() {
 
 func (a *Analysis) takeOffers(buffer *offerBuffer) {
 	for _, o := range buffer.offers {
-		n := a.nodes.At(o.to)
+		n := a.nodes.at(o.to)
 		if n.ranked {
 			a.rank(o)
 		}

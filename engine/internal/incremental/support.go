@@ -16,7 +16,7 @@ type supporter struct {
 // the vertices of that same value. If it fails, all of them are about to lose
 // the value, and no later search looks at them again.
 func (a *Analysis) findSupport(orphan uint32) bool {
-	n := a.nodes.At(orphan)
+	n := a.nodes.at(orphan)
 	if a.ownValue(orphan) == n.Value {
 		a.rescue(offer{value: n.Value, to: orphan})
 		return true
@@ -42,14 +42,14 @@ func (a *Analysis) findSupport(orphan uint32) bool {
 // block, which is enough where equal offers abound.
 func (a *Analysis) equalOffer(i int) (offer, bool) {
 	v := a.trail[i].vertex
-	value := a.nodes.At(v).Value
+	value := a.nodes.at(v).Value
 	for _, d := range a.Directions {
-		if a.Graph.Settle(d.Reverse(), v); a.nodes.At(v).ranked {
+		if a.Graph.Settle(d.Reverse(), v); a.nodes.at(v).ranked {
 			continue
 		}
 		edges := a.kernel.skipToEqual(&a.nodes, a.Graph.Block(d.Reverse(), v, 0), value)
 		for ; len(edges) > 0; edges = a.kernel.skipToEqual(&a.nodes, edges[1:], value) {
-			switch e, n := edges[0], a.nodes.At(edges[0].Neighbor); {
+			switch e, n := edges[0], a.nodes.at(edges[0].Neighbor); {
 			case !a.passesOn(n):
 			case a.isGrounded(e.Neighbor):
 				return offer{value, e.Weight, e.Neighbor, v}, true
@@ -64,12 +64,12 @@ func (a *Analysis) equalOffer(i int) (offer, bool) {
 
 // takeDetour takes an offer to a supporter, and passes it on to the orphan.
 func (a *Analysis) takeDetour(o offer, i int) {
-	depth := a.nodes.At(o.to).depth
+	depth := a.nodes.at(o.to).depth
 	for j := i; j >= 0; j = a.trail[j].next {
-		depth = min(depth, a.nodes.At(a.trail[j].vertex).depth)
+		depth = min(depth, a.nodes.at(a.trail[j].vertex).depth)
 	}
 	for s := a.trail[i]; ; s = a.trail[s.next] {
-		a.nodes.At(s.vertex).depth = depth // or each step would lower the whole path again
+		a.nodes.at(s.vertex).depth = depth // or each step would lower the whole path again
 		if a.rescue(o); s.next < 0 {
 			return
 		}
@@ -79,7 +79,7 @@ func (a *Analysis) takeDetour(o offer, i int) {
 
 func (a *Analysis) endTrail() {
 	for _, s := range a.trail {
-		a.nodes.At(s.vertex).flags &^= visited
+		a.nodes.at(s.vertex).flags &^= visited
 	}
 	a.trail = a.trail[:0]
 }

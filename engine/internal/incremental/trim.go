@@ -24,12 +24,12 @@ const (
 
 // orphan cuts v, and so its subtree, off the tree.
 func (a *Analysis) orphan(v uint32) {
-	a.cut = *a.nodes.At(v)
+	a.cut = *a.nodes.at(v)
 	a.enlist(v)
 }
 
 func (a *Analysis) enlist(orphan uint32) {
-	a.nodes.At(orphan).standing = orphaned
+	a.nodes.at(orphan).standing = orphaned
 	a.orphans = append(a.orphans, orphan)
 }
 
@@ -39,7 +39,7 @@ func (a *Analysis) enlist(orphan uint32) {
 func (a *Analysis) trim() {
 	for i := 0; i < len(a.orphans); i++ { //nolint:intrange // the loop adds orphans
 		switch v := a.orphans[i]; {
-		case a.nodes.At(v).standing == grounded: // on another orphan's detour
+		case a.nodes.at(v).standing == grounded: // on another orphan's detour
 		case a.findSupport(v):
 		case a.Components && len(a.invalid) == 0 && a.reconnect(v):
 		default:
@@ -48,7 +48,7 @@ func (a *Analysis) trim() {
 	}
 	for _, vertices := range [...][]uint32{a.orphans, a.judged} {
 		for _, v := range vertices {
-			a.nodes.At(v).standing = unknown
+			a.nodes.at(v).standing = unknown
 		}
 	}
 	a.endTrail()
@@ -63,18 +63,18 @@ func (a *Analysis) trim() {
 // rescue gives an orphan a new parent. Its depth must not rise, as that of its
 // subtree would have to, so its new ancestors' depths are lowered instead.
 func (a *Analysis) rescue(o offer) {
-	n := a.nodes.At(o.to)
+	n := a.nodes.at(o.to)
 	depth := n.depth
 	a.attach(o)
 	n.depth, n.standing = min(n.depth, depth), grounded
-	for above := a.nodes.At(o.from); above.Value == o.value && above.depth > depth; above = a.nodes.At(above.Parent) {
+	for above := a.nodes.at(o.from); above.Value == o.value && above.depth > depth; above = a.nodes.at(above.Parent) {
 		above.depth = depth
 	}
 }
 
 // invalidate takes away the value of v, which orphans its children.
 func (a *Analysis) invalidate(v uint32) {
-	isParent := a.passesOn(a.nodes.At(v))
+	isParent := a.passesOn(a.nodes.at(v))
 	a.touch(v).State = State{Value: a.unreached}
 	if a.invalid = append(a.invalid, v); !isParent {
 		return
@@ -83,7 +83,7 @@ func (a *Analysis) invalidate(v uint32) {
 		a.Graph.Settle(d, v)
 		for i := range a.Graph.Blocks(d, v) {
 			for _, e := range a.Graph.Block(d, v, i) {
-				if n := a.nodes.At(e.Neighbor); n.Parent == v && n.standing != orphaned {
+				if n := a.nodes.at(e.Neighbor); n.Parent == v && n.standing != orphaned {
 					a.enlist(e.Neighbor)
 				}
 			}
@@ -99,18 +99,18 @@ func (a *Analysis) invalidate(v uint32) {
 // That may cost a recomputation, and never a wrong value.
 func (a *Analysis) isGrounded(v uint32) bool {
 	climbed := len(a.judged)
-	n := a.nodes.At(v)
+	n := a.nodes.at(v)
 	for n.standing == unknown && n.Parent != graph.None && !a.isAboveCut(n) {
 		a.judged = append(a.judged, v)
 		v = n.Parent
-		n = a.nodes.At(v)
+		n = a.nodes.at(v)
 	}
 	verdict := grounded
 	if n.standing == orphaned || n.standing == hanging {
 		verdict = hanging
 	}
 	for _, below := range a.judged[climbed:] {
-		a.nodes.At(below).standing = verdict
+		a.nodes.at(below).standing = verdict
 	}
 	return verdict == grounded
 }
@@ -126,10 +126,10 @@ func (a *Analysis) isAboveCut(n *node) bool {
 // bestOffer returns the best of v's own value and what its neighbours offer.
 func (a *Analysis) bestOffer(v uint32) offer {
 	best := offer{value: a.ownValue(v), to: v}
-	if a.standsAlone(a.nodes.At(v)) {
+	if a.standsAlone(a.nodes.at(v)) {
 		return best
 	}
-	if a.nodes.At(v).ranked {
+	if a.nodes.at(v).ranked {
 		if o := a.bestRanked(a.rankings[v], v); a.kernel.NeedUpd(best.value, o.value) {
 			return o
 		}

@@ -88,6 +88,9 @@ type Array[T any] struct {
 // At returns element i, which Grow must have made room for.
 func (a *Array[T]) At(i uint32) *T { return Element(a.pages[i>>PageBits], i) }
 
+// AtFar is At for an array that may have more than 2^32 elements.
+func (a *Array[T]) AtFar(i uint64) *T { return Element(a.pages[i>>PageBits], uint32(i)) }
+
 // Len returns how many elements there is room for.
 func (a *Array[T]) Len() int { return len(a.pages) * PageLen }
 
