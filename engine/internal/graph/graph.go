@@ -57,7 +57,7 @@ type Layout struct {
 
 // MaxBucketSize leaves room in a page for a bucket of four times the mean.
 // Those next in line to be split have twice the mean.
-const MaxBucketSize = 768
+const MaxBucketSize = 704
 
 // A Graph is a directed multigraph over dense ids. Only Degree, Blocks and
 // Block may be called concurrently.
