@@ -29,7 +29,7 @@ func (l *Loader) Restore(r io.Reader) error {
 	}
 	ids := g.restoreVertices(in)
 	g.restoreMarks(in, ids)
-	edges, corrections := g.readEdges(in, ids)
+	edges, corrections := g.readEdges(in, ids, header.Edges)
 	if err := in.Finish(); err != nil {
 		return err
 	}
@@ -72,7 +72,7 @@ func (g *Graph) restoreMarks(in *image.Reader, ids []uint32) {
 }
 
 // readEdges returns edges for loading in bulk, and the counts that are negative or large.
-func (g *Graph) readEdges(in *image.Reader, ids []uint32) (edges []NumberedEdge, corrections []graph.Counted) {
+func (g *Graph) readEdges(in *image.Reader, ids []uint32, expected uint64) (edges []NumberedEdge, corrections []graph.Counted) {
 	const maxInBulk = 4 // of equal edges; a correction costs about as much
 	for in.More(image.Edges) {
 		e := in.Edge()
@@ -87,7 +87,7 @@ func (g *Graph) readEdges(in *image.Reader, ids []uint32) (edges []NumberedEdge,
 		}
 		for range min(count, maxInBulk) {
 			if len(edges) == cap(edges) {
-				edges = slices.Grow(edges, len(edges)) // append would grow by a quarter, and copy five times as much
+				edges = slices.Grow(edges, roomAfter(len(edges), expected))
 			}
 			edges, count = append(edges, NumberedEdge{e.Src, e.Dst, weight}), count-1
 		}
@@ -96,4 +96,15 @@ func (g *Graph) readEdges(in *image.Reader, ids []uint32) (edges []NumberedEdge,
 		}
 	}
 	return edges, corrections
+}
+
+// roomAfter returns how many more edges to make room for. A damaged header may
+// expect any number, so it is believed only as far as the edges bear it out.
+func roomAfter(read int, expected uint64) int {
+	const trust = 64
+	total := expected + expected/16 // edges inserted during the snapshot are listed, and taken back
+	for total > trust*uint64(read+1) {
+		total /= trust / 2
+	}
+	return max(int(total)-read, read/4, 1)
 }

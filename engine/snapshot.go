@@ -32,7 +32,9 @@ func (g *Graph) Snapshot() *Snapshot {
 	defer g.mu.Unlock()
 	s := &Snapshot{
 		graph: g, limit: g.vertices.Limit(), step: 1 << 15, vertices: g.vertices.Copy(),
-		header: image.Header{Version: uint64(g.version), Latest: g.latest, Watermark: g.versionWatermark, Timed: g.window != nil},
+		header: image.Header{
+			Version: uint64(g.version), Latest: g.latest, Watermark: g.versionWatermark, Timed: g.window != nil, Edges: uint64(g.edges.Edges()),
+		},
 	}
 	if g.config.tiny {
 		s.step = 2

@@ -10,12 +10,13 @@
 //
 // The blocks come in the order of their kinds. Vertices are numbered from 0.
 //
-//	1 header    version uvarint, latest varint, watermark varint, timed uvarint (0 or 1)
+//	1 header    version uvarint, latest varint, watermark varint, timed uvarint (0 or 1), edges uvarint
 //	2 vertices  birth uvarint, id string
 //	3 marks     vertex uvarint, set string, score float
 //	4 edges     src varint, dst uvarint, weight float, extra varint
 //	5 end       no entries
 //
+// The header's edges only says how much memory a reader should expect to need.
 // An edge's src and extra are differences from those of the edge before it, or
 // from 0. In a timed image extra is the edge's time. Otherwise it is a count,
 // which may be negative: an edge may be listed several times, and its counts add up.
@@ -56,6 +57,7 @@ type Header struct {
 	Version           uint64
 	Latest, Watermark int64
 	Timed             bool
+	Edges             uint64
 }
 
 // An Edge names its vertices by their numbers.

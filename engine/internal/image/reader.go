@@ -33,7 +33,7 @@ func NewReader(in io.Reader) (*Reader, Header) {
 	if !r.More(Headers) {
 		r.Fail("it has no header")
 	}
-	return r, Header{Version: r.uvarint(), Latest: r.varint(), Watermark: r.varint(), Timed: r.uvarint() != 0}
+	return r, Header{Version: r.uvarint(), Latest: r.varint(), Watermark: r.varint(), Timed: r.uvarint() != 0, Edges: r.uvarint()}
 }
 
 // More reports whether an entry of this kind is next.

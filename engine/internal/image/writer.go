@@ -25,7 +25,8 @@ func NewWriter(out io.Writer, h Header) *Writer {
 		timed = 1
 	}
 	b := binary.AppendUvarint(w.begin(Headers), h.Version)
-	w.block = append(binary.AppendVarint(binary.AppendVarint(b, h.Latest), h.Watermark), timed)
+	b = append(binary.AppendVarint(binary.AppendVarint(b, h.Latest), h.Watermark), timed)
+	w.block = binary.AppendUvarint(b, h.Edges)
 	return w
 }
 
