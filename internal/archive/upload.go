@@ -26,7 +26,10 @@ const chunkTimeout = time.Minute
 
 // Upload copies a local snapshot to the topic. The caller sets the copy's TopicID.
 func Upload(ctx context.Context, dial kafka.Dial, topic kafka.Topic, from *store.Snapshots, snapshot store.Snapshot) (store.Copy, error) {
-	client, err := dial("upload", kgo.RecordPartitioner(kgo.ManualPartitioner()), kgo.ProducerLinger(0), kgo.ProducerBatchMaxBytes(int32(topic.MaxBytes)))
+	client, err := dial("upload",
+		kgo.RecordPartitioner(kgo.ManualPartitioner()), kgo.ProducerLinger(0), kgo.ProducerBatchMaxBytes(int32(topic.MaxBytes)),
+		kgo.ProducerBatchCompression(kgo.NoCompression()), // a snapshot is packed numbers, and the records need the CPU
+	)
 	if err != nil {
 		return store.Copy{}, err
 	}

@@ -13,8 +13,9 @@ import (
 )
 
 const (
-	// minSnapshotBytes keeps a small graph from being written all the time.
-	minSnapshotBytes = 16 << 20
+	// minSnapshotBytes keeps a small graph from being written all the time. So
+	// much log takes about two seconds to replay.
+	minSnapshotBytes = 64 << 20
 	// tailsPerSnapshot bounds the log after a snapshot by the snapshot's size, as
 	// replaying is several times slower than loading in bulk.
 	tailsPerSnapshot = 4
