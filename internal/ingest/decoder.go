@@ -80,28 +80,35 @@ type Batch struct {
 func (d *Decoder) NewBatch() Batch { return Batch{decoder: d} }
 
 // Decode is Decoder.Decode, but asks only once for a schema that is unknown.
-func (b *Batch) Decode(ctx context.Context, r *kgo.Record) (engine.Update, error) {
+func (b *Batch) Decode(ctx context.Context, r *kgo.Record) (u engine.Update, err error) {
+	err = b.DecodeInto(ctx, r, &u)
+	return u, err
+}
+
+// DecodeInto is Decode without a copy. The update must be empty, and stays so after an error.
+func (b *Batch) DecodeInto(ctx context.Context, r *kgo.Record, u *engine.Update) error {
 	if size := max(len(r.Value), len(r.Key)); size > MaxRecordBytes {
-		return engine.Update{}, reject(schemas.ReasonTooLarge, "the value or the key has %d bytes; keep it within %d", size, MaxRecordBytes)
+		return reject(schemas.ReasonTooLarge, "the value or the key has %d bytes; keep it within %d", size, MaxRecordBytes)
 	}
 	row := b.decoder.rows.Get().(*Row)
 	defer b.decoder.rows.Put(row)
 	row.reset()
-	if r.Value == nil {
-		return b.tombstone(ctx, r, row)
+	if r.Value != nil {
+		if err := b.fillValue(ctx, r, row); err != nil {
+			return err
+		}
 	}
-	if err := b.fillValue(ctx, r, row); err != nil {
-		return engine.Update{}, err
-	}
-	if row.isTombstone() {
-		return b.tombstone(ctx, r, row)
+	if r.Value == nil || row.isTombstone() {
+		var err error
+		*u, err = b.tombstone(ctx, r, row)
+		return err
 	}
 	if l := b.decoder.layout; l.key != nil {
 		if err := b.fillKey(ctx, r, row, keyTrees{l.key, l.jsonKey, &b.decoder.keyPlans, &row.keyTypes}); err != nil {
-			return engine.Update{}, err
+			return err
 		}
 	}
-	return row.update(timestamp(r))
+	return row.updateInto(u, timestamp(r))
 }
 
 func (b *Batch) fillValue(ctx context.Context, r *kgo.Record, row *Row) error {

@@ -142,11 +142,18 @@ func errEmpty() error {
 }
 
 func (r *Row) update(fallbackTime int64) (u engine.Update, err error) {
-	if err = r.draft.update(&u, fallbackTime); err == nil {
-		err = r.decoder.horizon.check(&u)
+	err = r.updateInto(&u, fallbackTime)
+	return u, err
+}
+
+func (r *Row) updateInto(u *engine.Update, fallbackTime int64) error {
+	err := r.draft.update(u, fallbackTime)
+	if err == nil {
+		err = r.decoder.horizon.check(u)
 	}
 	if err != nil {
-		return engine.Update{}, r.draft.layout.explainAbsent(err, r.fields)
+		*u = engine.Update{}
+		return r.draft.layout.explainAbsent(err, r.fields)
 	}
-	return u, nil
+	return nil
 }

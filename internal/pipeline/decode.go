@@ -36,11 +36,12 @@ func (t *term) decode(ctx context.Context, r *run, room int, last excess) error 
 		if record.Attrs.IsControl() {
 			continue
 		}
-		update, err := r.decoder.Decode(ctx, record)
+		update := &r.updates[:len(r.updates)+1][len(r.updates)] // spare places are kept empty
+		err := r.decoder.DecodeInto(ctx, record, update)
 		if isRegistryTrouble(err) {
-			update, err = t.outlastRegistry(ctx, &r.decoder, record)
+			*update, err = t.outlastRegistry(ctx, &r.decoder, record)
 		}
-		bytes := r.decoded.bytes + updateBytes(&update)
+		bytes := r.decoded.bytes + updateBytes(update)
 		var why *schemas.Rejection
 		if err != nil {
 			if why, _ = errors.AsType[*schemas.Rejection](err); why == nil {
@@ -50,14 +51,15 @@ func (t *term) decode(ctx context.Context, r *run, room int, last excess) error 
 		}
 		switch {
 		case bytes > room && last == dropExcess:
+			*update = engine.Update{}
 			return nil
 		case why != nil:
 			r.rejected = append(r.rejected, rejected{record, why})
 		default:
 			if t.cfg.Window == 0 {
-				tameTimes(&update, now)
+				tameTimes(update, now)
 			}
-			r.updates = append(r.updates, update)
+			r.updates = r.updates[:len(r.updates)+1]
 		}
 		r.decoded.bytes = bytes
 	}
@@ -87,8 +89,11 @@ func updateBytes(u *engine.Update) int {
 func textBytes(u *engine.Update) int { return len(u.Src) + len(u.Dst) + len(u.Vertex) + len(u.Set) }
 
 func isRegistryTrouble(err error) bool {
+	if err == nil {
+		return false
+	}
 	_, rejected := errors.AsType[*schemas.Rejection](err)
-	return err != nil && !rejected
+	return !rejected
 }
 
 // outlastRegistry decodes a record once the registry answers. An outage says
