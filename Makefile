@@ -30,6 +30,7 @@ fit:
 pgo:
 	dir=$$(mktemp -d) && go build -trimpath -pgo=off -o $$dir/hopstream ./cmd/hopstream && \
 	for a in sssp wcc all; do $$dir/hopstream bench engine --algorithm $$a --cpu-profile $$dir/$$a.pprof || exit; done && \
+	$$dir/hopstream bench pipeline --emit all --duration 1s --cpu-profiles $$dir && \
 	go tool pprof -proto $$dir/*.pprof > cmd/hopstream/default.pgo && rm -r $$dir
 
 include $(wildcard mk/*.mk)

@@ -59,6 +59,7 @@ start with hopstream-bench-, and deletes them. The WAL goes to TMPDIR.`,
 	flags.IntVar(&b.Rounds, "rounds", 1, "measure so often, by turns, and print the medians")
 	flags.BoolVar(&b.Screening, "screening", false, "also measure with case folding, a scale, times, a window and alerts")
 	flags.IntVar(&b.Queries, "queries", 0, "also measure under this many HTTP queries a second")
+	flags.StringVar(&b.Profiles, "cpu-profiles", "", "write a CPU profile of each service on its backlog to this `folder`")
 	flags.BoolVar(&b.json, "json", false, "print a JSON array")
 	return command
 }

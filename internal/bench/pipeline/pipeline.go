@@ -39,6 +39,8 @@ type Options struct {
 	Duration             time.Duration
 	// Rounds is how often each subject is measured. Each figure is their median.
 	Rounds int
+	// Profiles, if set, is a folder for a CPU profile of each service on its backlog.
+	Profiles string
 }
 
 func (o *Options) paced() int { return int(float64(o.Rate) * o.Duration.Seconds()) }

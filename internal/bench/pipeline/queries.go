@@ -47,17 +47,22 @@ func (t *trial) underQueries(ctx context.Context, measure func(context.Context) 
 func (t *trial) query(ctx context.Context, transport http.RoundTripper, i int) error {
 	route := [...]string{"value", "path"}[i/queryClients%2]
 	about := url.Values{"analysis": {t.Algorithm}, "vertex": {string(t.payments.record(i % t.Edges).Key)}}
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, "http://"+t.address+"/v1/"+route+"?"+about.Encode(), nil)
+	_, err := t.get(ctx, transport, "/v1/"+route+"?"+about.Encode())
+	return err
+}
+
+func (t *trial) get(ctx context.Context, transport http.RoundTripper, path string) ([]byte, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, "http://"+t.address+path, nil)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	response, err := transport.RoundTrip(request)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	body, err := io.ReadAll(response.Body)
 	if response.StatusCode != http.StatusOK {
-		err = fmt.Errorf("a query got %s: %.200q", response.Status, body)
+		err = fmt.Errorf("%s got %s: %.200q", path, response.Status, body)
 	}
-	return errors.Join(err, response.Body.Close())
+	return body, errors.Join(err, response.Body.Close())
 }

@@ -92,7 +92,7 @@ func (t *trial) serviceConfig(dir string) object {
 		"data_dir":        filepath.Join(dir, "data"),
 		"kafka":           object{"brokers": t.Brokers},
 		"schema_registry": object{"url": t.registryURL},
-		"http":            object{"listen": t.address},
+		"http":            object{"listen": t.address, "profiling": t.Profiles != ""},
 		"inputs":          []object{input},
 		"sets":            object{"watchlist": []string{account(0)}},
 		"analyses":        []object{analysis},

@@ -83,12 +83,17 @@ func (t *trial) workOff(ctx context.Context, first, count int) (time.Duration, e
 	if err := sender.flush(ctx); err != nil {
 		return 0, err
 	}
+	awaitProfile := func() error { return nil }
+	if first > 0 && t.Profiles != "" && t.Subject != copySubject {
+		awaitProfile = t.startProfile(ctx)
+	}
 	start := time.Now()
 	if err := sender.EndTransaction(ctx, kgo.TryCommit); err != nil {
 		return 0, err
 	}
 	err = kafkaclient.AwaitGroup(ctx, t.admin, t.name, sender.ends())
-	return time.Since(start), err
+	took := time.Since(start)
+	return took, errors.Join(err, awaitProfile())
 }
 
 // A sender produces to the input topic, and notes where each partition ends.
