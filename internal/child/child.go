@@ -34,9 +34,6 @@ func Start(cmd *exec.Cmd) (*Process, error) {
 	return p, nil
 }
 
-// PID returns the process id.
-func (p *Process) PID() int { return p.cmd.Process.Pid }
-
 // Exited reports whether the process has ended.
 func (p *Process) Exited() bool {
 	select {

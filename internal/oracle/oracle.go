@@ -120,11 +120,6 @@ func (g *Graph) Size() (vertices, edges int) {
 	return len(g.vertices), edges
 }
 
-// HasEdge reports whether the edge exists.
-func (g *Graph) HasEdge(src, dst string, weight float64) bool {
-	return len(g.times[edge{src, dst, weight}]) > 0
-}
-
 // Score returns that of a vertex in a set, if it is a member.
 func (g *Graph) Score(id, set string) (score float64, marked bool) {
 	if v := g.vertices[id]; v != nil {
