@@ -52,7 +52,7 @@ func median(times []time.Duration) float64 {
 }
 
 // measureHandOver times from the signal to the first result of a payment that
-// was sent after the owner had gone. So it includes working off the backlog.
+// was sent after the standby had taken over. So it includes working off the backlog.
 func (s *subject) measureHandOver(one, other *member, signal syscall.Signal) {
 	p := s.startProbe()
 	defer p.stop()
@@ -66,10 +66,11 @@ func (s *subject) measureHandOver(one, other *member, signal syscall.Signal) {
 
 		began := time.Now()
 		one.process.Signal(signal)
-		one.process.Wait()
-		gone := time.Now()
-		s.await("results", func() bool { return !p.firstAfter(gone).IsZero() })
-		times, one, other = append(times, p.firstAfter(gone).Sub(began)), other, one
+		s.await("the standby to take over", other.isOwner)
+		tookOver := time.Now()
+		s.await("results", func() bool { return !p.firstAfter(tookOver).IsZero() })
+		one.process.Wait() // after SIGTERM it leaves a snapshot, while the other is at work
+		times, one, other = append(times, p.firstAfter(tookOver).Sub(began)), other, one
 	}
 	one.terminate()
 	s.report("median-s", median(times))
