@@ -23,8 +23,8 @@ func New(cfg config.Kafka, role string, options ...kgo.Opt) (*kgo.Client, error)
 		// A proxy hangs up for a broker that is down. By default that is taken
 		// for a mistake about TLS, and no other broker is tried.
 		kgo.AlwaysRetryEOF(),
-		// A hang-up does not make the client look for a new leader or coordinator,
-		// as a refused connection does. The default would leave it waiting for 5 minutes.
+		// After a hang-up, a commit is resent to the same coordinator until the
+		// metadata no longer lists that broker. By default that takes 5 minutes.
 		kgo.MetadataMaxAge(5 * time.Second),
 	}, options)...)
 	if err != nil {
