@@ -8,6 +8,9 @@ import (
 	"time"
 
 	"github.com/twmb/franz-go/pkg/kgo"
+	"github.com/twmb/franz-go/pkg/kmsg"
+
+	"github.com/hopstream/hopstream/internal/kafka"
 )
 
 // CopyLoop copies a trial's input to its output, exactly once, until ctx ends.
@@ -40,6 +43,7 @@ func CopyLoop(ctx context.Context, brokers []string, name string) error {
 		if err := copyOnce(context.WithoutCancel(ctx), session, fetches, outputTopic(name)); err != nil {
 			return err
 		}
+		awaitMarkers(ctx, session.Client(), name)
 	}
 }
 
@@ -67,4 +71,21 @@ func copyOnce(ctx context.Context, session *kgo.GroupTransactSession, fetches kg
 	}
 	_, err := session.End(ctx, kgo.TryCommit) // after an abort, the records come again
 	return err
+}
+
+// brokerBackoff is the default of the brokers' add.partitions.to.txn.retry.backoff.ms.
+const brokerBackoff = 20 * time.Millisecond
+
+// awaitMarkers waits until the last commit has reached its partitions. Under
+// transaction.version 2, a broker sleeps for brokerBackoff on a record that comes
+// any sooner. This only saves time, so an error just ends the wait.
+func awaitMarkers(ctx context.Context, client *kgo.Client, transactionalID string) {
+	request := &kmsg.DescribeTransactionsRequest{TransactionalIDs: []string{transactionalID}}
+	backoff := kafka.NewBackoff(250*time.Microsecond, time.Millisecond)
+	for began := time.Now(); time.Since(began) < brokerBackoff && backoff.Wait(ctx) == nil; {
+		response, err := request.RequestWith(ctx, client)
+		if err != nil || len(response.TransactionStates) == 0 || response.TransactionStates[0].State != "PrepareCommit" {
+			return
+		}
+	}
 }
