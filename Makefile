@@ -11,10 +11,12 @@ test:
 	go test -count=1 ./...
 
 # The detector cannot see into that binary either, so e2e is left out. It
-# slows the engine tenfold, so that gets fewer seeds.
+# slows the engine tenfold, so that gets fewer seeds. Compiling is half of the
+# cost, and its reports need no debug information.
+race_test = go test -race -gcflags=all=-dwarf=false
 test-race:
-	go test -race ./engine -seeds 1
-	go test -race $$(go list ./... | grep -v -e /e2e -e '/engine$$')
+	$(race_test) ./engine -seeds 1
+	$(race_test) $$(go list ./... | grep -v -e /e2e -e '/engine$$')
 
 # Runs every fuzz target for FUZZTIME.
 FUZZTIME ?= 30s
